@@ -1,0 +1,1 @@
+"""Races solvers under limits, checks their answers and reports the results."""

@@ -1,0 +1,79 @@
+"""Assembles the commands, and turns users' mistakes into one message and exit code 2."""
+
+import os
+import sys
+import warnings
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+from harness.cli.common import notice
+
+COMMANDS = (
+    "run",
+    "solve",
+    "encode",
+    "convert",
+    "decode",
+    "check",
+    "generate",
+    "info",
+    "list",
+    "report",
+    "audit",
+    "compare",
+    "fetch",
+)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print("harness", version("solver-harness"))
+        raise typer.Exit
+
+
+def _harness(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Race SAT, CSP and graph solvers under limits, and check every answer."""
+
+
+def build_app(names: tuple[str, ...] = COMMANDS) -> typer.Typer:
+    app = typer.Typer(
+        callback=_harness,
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    for name in names:
+        app.command(name)(import_module(f"harness.cli.{name}").command)
+    return app
+
+
+def run_command() -> None:
+    warnings.showwarning = lambda message, *_, **__: notice(f"warning: {message}")
+    asked = tuple(name for name in sys.argv[1:2] if name in COMMANDS)
+    try:
+        build_app(asked or COMMANDS)(prog_name="harness")
+    except BrokenPipeError:
+        # The reader, such as `head`, has left; keep Python's final flush from failing too.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(141)
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        notice(f"error: {place}{error.strerror or error}")
+        sys.exit(2)
+    except Exception as error:
+        from problems import InputError, Unsupported
+
+        if not isinstance(error, InputError | Unsupported):
+            raise
+        notice(f"error: {error}")
+        sys.exit(2)

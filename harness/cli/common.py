@@ -1,0 +1,57 @@
+"""Options and helpers that several commands share."""
+
+import sys
+from enum import StrEnum
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+if TYPE_CHECKING:
+    from problems import Problem
+
+
+class GoalName(StrEnum):
+    mis = "mis"
+    clique = "clique"
+    cover = "cover"
+
+
+InstanceFile = Annotated[
+    str, typer.Argument(metavar="FILE", help="An instance file, or - for standard input.")
+]
+AsGoal = Annotated[GoalName | None, typer.Option("--as", help="What to find in a graph.")]
+Relaxed = Annotated[
+    bool, typer.Option("--relaxed", help="Read on past a wrong header, with a warning.")
+]
+Target = Annotated[
+    int | None,
+    typer.Option(
+        metavar="K", min=0, help="The size of set to reach, or how many CSP variables to set."
+    ),
+]
+Seed = Annotated[int, typer.Option(metavar="N", min=0, max=2**63 - 1, help="The random seed.")]
+
+
+def notice(text: str) -> None:
+    print(text, file=sys.stderr, flush=True)
+
+
+def read_instance(file: str, goal: GoalName | None, relaxed: bool) -> "Problem":
+    from problems.formats import read
+
+    return read(file, goal=goal.value if goal else None, relaxed=relaxed)
+
+
+def key_values(pairs: list[str] | None) -> dict[str, str]:
+    """Parse `K=V` arguments."""
+    from problems import InputError
+
+    parsed: dict[str, str] = {}
+    for pair in pairs or ():
+        key, equals, value = pair.partition("=")
+        if not (key and equals):
+            raise InputError(f"expected NAME=VALUE, not {pair!r}")
+        if key in parsed:
+            raise InputError(f"{key} is given twice")
+        parsed[key] = value
+    return parsed

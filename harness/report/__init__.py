@@ -1,0 +1,1 @@
+"""Tables, plots and the HTML page, made from a results folder alone."""

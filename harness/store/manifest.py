@@ -1,0 +1,148 @@
+"""The manifest: a resolved suite, its instances and the machine that ran it."""
+
+import hashlib
+import json
+from collections.abc import Iterator
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from harness.limits import Limits
+from harness.report.settings import ReportSettings
+from harness.store.record import RunKey
+from problems import Goal, Kind
+
+FORMAT_VERSION = 1
+
+
+class _Stored(BaseModel):
+    model_config = ConfigDict(frozen=True)
+
+
+class FileSource(_Stored):
+    type: Literal["file"] = "file"
+    path: str  # as the suite gives it: relative to `Manifest.suite_folder`, unless absolute
+    relaxed: bool = False
+
+
+class ArchiveSource(_Stored):
+    """A published file: inside the archive with this SHA-256, or unpacked with `content_hash`."""
+
+    type: Literal["archive"] = "archive"
+    archive: str
+    sha256: str
+    url: str | None = None
+    member: str
+    content_hash: str | None = None  # its first digits
+    relaxed: bool = False
+
+
+class GeneratedSource(_Stored):
+    type: Literal["generated"] = "generated"
+    generator: str
+    params: dict[str, Any]  # as the suite gives them
+    seed: int
+    encode: str | None = None  # the instance is this encoding of what was generated
+
+
+Source = Annotated[FileSource | ArchiveSource | GeneratedSource, Field(discriminator="type")]
+
+
+class Instance(_Stored):
+    name: str
+    family: str
+    source: Source
+    goal: Goal | None = None
+    target: int | None = None
+    expect: Literal["sat", "unsat"] | None = None
+    standin: bool = False
+    swept: tuple[str, ...] = ()  # the generator's parameters that the suite gave as lists
+    # The rest is known once the instance has been read or generated.
+    hash: str | None = None
+    kind: Kind | None = None
+    size: int | None = None  # variables or vertices
+    planted: bool = False
+    params: dict[str, Any] = {}  # all the generator's parameters, derived ones too
+    thresholds: dict[str, float] = {}  # by parameter: its value at the predicted transition
+    error: str | None = None
+
+
+class Entrant(_Stored):
+    name: str
+    solver: str  # "external" for a command
+    encoding: str | None = None
+    params: dict[str, Any] = {}
+    command: tuple[str, ...] | None = None
+    input: str | None = None
+    binary_hash: str | None = None
+
+
+class Proofs(_Stored):
+    checker: tuple[str, ...] | None = None  # a drat-trim command, or None for the built-in one
+    time: float
+
+
+class ResolvedSuite(_Stored):
+    """A suite with its globs, sweeps, defaults and command-line overrides worked in."""
+
+    name: str
+    description: str = ""
+    limits: Limits
+    seeds: tuple[int, ...]
+    entrants: tuple[Entrant, ...]
+    instances: tuple[Instance, ...]
+    order_seed: int = 0
+    proofs: Proofs | None = None
+    stop_at_first_success: bool = False
+    report: ReportSettings = ReportSettings()
+
+    def run_keys(self) -> Iterator[RunKey]:
+        for instance in self.instances:
+            for entrant in self.entrants:
+                for seed in self.seeds:
+                    yield instance.name, entrant.name, seed
+
+    @property
+    def num_runs(self) -> int:
+        return len(self.instances) * len(self.entrants) * len(self.seeds)
+
+    def plan_hash(self) -> str:
+        """Equal for two suites that ask for the same runs, however they are reported.
+
+        Defaults are left out, so that a field added later leaves stored hashes true.
+        """
+        per_instance = {"name", "family", "hash", "goal", "target", "expect", "standin"}
+        plan = self.model_dump(
+            mode="json",
+            exclude_defaults=True,
+            exclude={"description", "report", "instances"},
+        )
+        plan["instances"] = [
+            instance.model_dump(include=per_instance, exclude_defaults=True)
+            for instance in self.instances
+        ]
+        return hashlib.sha256(json.dumps(plan, sort_keys=True).encode()).hexdigest()
+
+
+class Environment(_Stored):
+    host: str
+    cpu: str
+    cores: int
+    memory_bytes: int
+    system: str
+    python: str
+    packages: dict[str, str]
+    git_revision: str | None = None
+
+
+class Manifest(_Stored):
+    format_version: int = FORMAT_VERSION
+    created: str  # ISO 8601, in UTC
+    plan_hash: str
+    suite: ResolvedSuite
+    suite_folder: str | None = None  # relative to the results folder; None if nothing needs it
+    standin_notice: str | None = (
+        None  # says that there are stand-ins, and how to get the real files
+    )
+    jobs: int
+    environment: Environment

@@ -1,0 +1,59 @@
+"""One run's record. docs/results.md defines every field."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+Status = Literal["sat", "unsat", "unknown", "timeout", "memout", "error", "wrong", "unsupported"]
+ProofStatus = Literal["checked", "rejected", "unfinished", "missing"]
+RunKey = tuple[str, str, int]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Record:
+    """What one entrant did on one instance with one seed."""
+
+    instance: str
+    instance_hash: str | None  # None if the instance could not be read
+    entrant: str
+    solver: str
+    encoding: str | None = None  # the last of `chain`
+    chain: tuple[str, ...] = ()
+    params: dict[str, Any] = field(default_factory=dict)
+    seed: int
+    goal: str | None = None
+    target: int | None = None
+    status: Status
+    verified: bool = False
+    proof: ProofStatus | None = None
+    solution: list[int | None] | None = None
+    objective: int | None = None
+    optimal: bool = False
+    conflicts: int | None = None
+    best_state: list[int | None] | None = None
+    steps: int | None = None
+    cpu_seconds: float = 0.0
+    wall_seconds: float = 0.0
+    search_seconds: float | None = None
+    peak_memory_bytes: int = 0
+    parse_seconds: float = 0.0
+    encode_seconds: float = 0.0
+    compile_seconds: float = 0.0
+    check_seconds: float = 0.0
+    message: str | None = None
+    output: str | None = None
+    details: dict[str, Any] = field(default_factory=dict)
+    host: str = ""
+    cpu: str = ""
+
+    @property
+    def key(self) -> RunKey:
+        """What tells this run from the others in its folder."""
+        return self.instance, self.entrant, self.seed
+
+    @property
+    def solved(self) -> bool:
+        return self.status in ("sat", "unsat")
+
+    def to_dict(self) -> dict[str, Any]:
+        """The record as `runs.jsonl` and `harness solve --json` give it."""
+        return {**vars(self), "chain": list(self.chain)}

@@ -1,0 +1,27 @@
+"""What an instance is: a CSP, a CNF formula or a graph, each with a hash and a checker."""
+
+from problems.base import Check, Kind, Solution
+from problems.cnf import Cnf
+from problems.constraints import Constraint, HashedRelation, Table
+from problems.csp import Csp
+from problems.errors import InputError, InputWarning, Unsupported
+from problems.graph import Goal, Graph
+
+Problem = Csp | Cnf | Graph
+
+__all__ = [
+    "Check",
+    "Cnf",
+    "Constraint",
+    "Csp",
+    "Goal",
+    "Graph",
+    "HashedRelation",
+    "InputError",
+    "InputWarning",
+    "Kind",
+    "Problem",
+    "Solution",
+    "Table",
+    "Unsupported",
+]

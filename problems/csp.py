@@ -1,0 +1,145 @@
+"""A constraint satisfaction problem over finite integer domains."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from problems.base import Check, Immutable, Kind, Solution, digest, integers, is_integer
+from problems.constraints import Constraint, Table
+from problems.errors import InputError
+
+
+class Csp(Immutable):
+    """Variables from 0, and constraints of any arity, kept in order even when scopes repeat.
+
+    Variable `i` takes the values 0 to `domain_sizes[i] - 1`, unless `values[i]` lists others.
+    Constraints and solvers work with positions in that list; solutions hold the values.
+    """
+
+    kind: ClassVar[Kind] = "csp"
+    domain_sizes: NDArray[np.int32]
+    constraints: tuple[Constraint, ...]
+    values: tuple[tuple[int, ...], ...] | None
+    names: tuple[str, ...] | None
+
+    def __init__(
+        self,
+        domain_sizes: ArrayLike,
+        constraints: Iterable[Constraint],
+        *,
+        values: Sequence[Sequence[int]] | None = None,
+        names: Sequence[str] | None = None,
+    ) -> None:
+        sizes = integers(domain_sizes, "domain sizes")
+        if sizes.ndim != 1 or (sizes < 1).any():
+            raise InputError("every variable needs a domain of at least one value")
+        if names is not None and not len(set(names)) == len(names) == len(sizes):
+            raise InputError("every variable needs a name of its own")
+        self._freeze(
+            domain_sizes=sizes,
+            constraints=_fitting(constraints, sizes.tolist()),
+            values=None if values is None else _own_values(values, sizes.tolist()),
+            names=None if names is None else tuple(names),
+        )
+
+    @property
+    def num_variables(self) -> int:
+        return len(self.domain_sizes)
+
+    def shape(self, constraint: Constraint) -> tuple[int, ...]:
+        """The domain sizes of a constraint's variables."""
+        return tuple(int(self.domain_sizes[variable]) for variable in constraint.scope)
+
+    def domain(self, variable: int) -> Sequence[int]:
+        return self.values[variable] if self.values else range(self.domain_sizes[variable])
+
+    def name(self, variable: int) -> str:
+        return self.names[variable] if self.names else f"x{variable}"
+
+    def solution(self, indices: Iterable[int]) -> list[int | None]:
+        """The values at these positions; a negative position leaves its variable out."""
+        return [
+            None if index < 0 else self.domain(variable)[index]
+            for variable, index in enumerate(indices)
+        ]
+
+    def indices(self, solution: Solution) -> list[int]:
+        """The inverse of `solution`."""
+        if len(solution) != self.num_variables:
+            raise InputError(f"{len(solution)} values for {self.num_variables} variables")
+        for variable, value in enumerate(solution):
+            if value is not None and not (is_integer(value) and value in self.domain(variable)):
+                raise InputError(f"{value!r} is not in the domain of {self.name(variable)}")
+        return [
+            -1 if value is None else self.domain(variable).index(value)
+            for variable, value in enumerate(solution)
+        ]
+
+    @cached_property
+    def content_hash(self) -> str:
+        """Covers domains and constraints, but not the variables' names."""
+        parts: list[str | NDArray[Any]] = ["csp", self.domain_sizes, repr(self.values)]
+        for constraint in self.constraints:
+            parts.extend(constraint._identity())
+        return digest(*parts)
+
+    def check(self, solution: Solution, target: int | None = None) -> Check:
+        """Whether `target` variables (by default all) are set and no constraint on them breaks."""
+        try:
+            indices = self.indices(solution)
+        except InputError as error:
+            return Check(error.cause)
+        for number, scope in self._broken(indices):
+            setting = ", ".join(f"{self.name(variable)}={solution[variable]}" for variable in scope)
+            return Check(f"constraint {number} forbids {setting}")
+        assigned = len(indices) - indices.count(-1)
+        needed = self.num_variables if target is None else target
+        if assigned < needed:
+            return Check(f"only {assigned} variables are set, not {needed}", assigned)
+        return Check(objective=assigned)
+
+    def conflicts(self, assignment: Solution) -> int:
+        """How many constraints break, counting those on the same variables as one."""
+        return len({frozenset(scope) for _, scope in self._broken(self.indices(assignment))})
+
+    def _broken(self, indices: list[int]) -> Iterator[tuple[int, tuple[int, ...]]]:
+        for number, constraint in enumerate(self.constraints, 1):
+            chosen = [indices[variable] for variable in constraint.scope]
+            if -1 not in chosen and not constraint.allows(chosen):
+                yield number, constraint.scope
+
+    def __repr__(self) -> str:
+        return f"<Csp: {self.num_variables} variables, {len(self.constraints)} constraints>"
+
+
+def _fitting(constraints: Iterable[Constraint], sizes: list[int]) -> tuple[Constraint, ...]:
+    kept = tuple(constraints)
+    highest: dict[int, list[int]] = {}  # by array, as many constraints may share one table
+    for number, constraint in enumerate(kept, 1):
+        if min(constraint.scope) < 0 or max(constraint.scope) >= len(sizes):
+            raise InputError(f"constraint {number} names a variable outside 0..{len(sizes) - 1}")
+        if isinstance(constraint, Table) and constraint.tuples.size:
+            if (key := id(constraint.tuples)) not in highest:
+                highest[key] = [int(column.max()) for column in constraint.tuples.T]
+            if any(top >= sizes[v] for top, v in zip(highest[key], constraint.scope, strict=True)):
+                raise InputError(f"constraint {number} has a value outside its variable's domain")
+    return kept
+
+
+def _own_values(
+    values: Sequence[Sequence[int]], sizes: list[int]
+) -> tuple[tuple[int, ...], ...] | None:
+    """The domains as tuples, or None if they are the default ones: one problem, one hash."""
+    given = list(values)
+    distinct = {id(domain): domain for domain in given}  # arrays of variables share a domain
+    tuples = {
+        key: tuple(integers(domain, "values", np.int64).tolist())
+        for key, domain in distinct.items()
+    }
+    domains = tuple(tuples[id(domain)] for domain in given)
+    if list(map(len, domains)) != sizes or any(len(set(d)) < len(d) for d in tuples.values()):
+        raise InputError("each variable needs as many different values as its domain size")
+    return None if all(d == tuple(range(len(d))) for d in tuples.values()) else domains

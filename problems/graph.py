@@ -1,0 +1,148 @@
+"""An undirected graph, with the question asked of it."""
+
+from collections.abc import Iterable
+from functools import cached_property
+from typing import ClassVar, Literal, get_args
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from problems.base import (
+    MAX_EXPANSION,
+    MAX_INDEX,
+    Check,
+    Immutable,
+    Kind,
+    Solution,
+    digest,
+    integers,
+    is_integer,
+)
+from problems.errors import InputError, Unsupported, unknown_name
+
+Goal = Literal["mis", "clique", "cover"]
+GOAL_NAMES: dict[Goal, str] = {
+    "mis": "independent set",
+    "clique": "clique",
+    "cover": "vertex cover",
+}
+
+
+class Graph(Immutable):
+    """Asks for a largest independent set (`mis`) or `clique`, or a smallest vertex `cover`.
+
+    `edges` numbers vertices from 0 and is kept sorted, each edge once, lower end first.
+    Solutions number them from 1, as files do.
+    """
+
+    kind: ClassVar[Kind] = "graph"
+    num_vertices: int
+    edges: NDArray[np.int32]
+    goal: Goal
+
+    def __init__(self, num_vertices: int, edges: ArrayLike, goal: Goal = "mis") -> None:
+        pairs = integers(edges, "edges")
+        if not pairs.size:
+            pairs = pairs.reshape(0, 2)
+        if not 0 <= num_vertices <= MAX_INDEX:
+            raise InputError(f"the number of vertices must be from 0 to {MAX_INDEX}")
+        if pairs.ndim != 2 or pairs.shape[1] != 2:
+            raise InputError("every edge needs two vertices")
+        if pairs.size and (pairs.min() < 0 or pairs.max() >= num_vertices):
+            raise InputError(f"every edge must join vertices from 0 to {num_vertices - 1}")
+        if (pairs[:, 0] == pairs[:, 1]).any():
+            raise InputError("an edge may not join a vertex to itself")
+        self._freeze(num_vertices=int(num_vertices), edges=_canonical(pairs), goal=_goal(goal))
+
+    @property
+    def num_edges(self) -> int:
+        return len(self.edges)
+
+    def with_goal(self, goal: Goal) -> "Graph":
+        return self._with(goal=_goal(goal))
+
+    def complement_edges(self) -> NDArray[np.int32]:
+        """The pairs that are not edges, in order; `Unsupported` if they are too many."""
+        size = self.num_vertices
+        if (missing := size * (size - 1) // 2 - self.num_edges) > MAX_EXPANSION:
+            raise Unsupported(
+                f"the complement would have {missing:,} edges (the limit is {MAX_EXPANSION:,})"
+            )
+        absent = ~np.tri(size, dtype=np.bool_)
+        absent[self.edges[:, 0], self.edges[:, 1]] = False
+        return np.ascontiguousarray(np.argwhere(absent), np.int32)
+
+    # Each goal is an independent-set problem in disguise: the next three translate.
+
+    def exclusions(self) -> NDArray[np.int32]:
+        """The edges of the equivalent independent-set problem."""
+        return self.complement_edges() if self.goal == "clique" else self.edges
+
+    def independent_size(self, size: int) -> int:
+        """Translate a size of the goal's set to one of the independent set, or back."""
+        return self.num_vertices - size if self.goal == "cover" else size
+
+    def solution(self, independent: Iterable[int]) -> list[int]:
+        """The answer for an independent set of `exclusions`, given with vertices from 0."""
+        chosen = np.zeros(self.num_vertices, np.bool_)
+        chosen[list(independent)] = True
+        return (np.flatnonzero(~chosen if self.goal == "cover" else chosen) + 1).tolist()
+
+    @cached_property
+    def content_hash(self) -> str:
+        """Covers the goal, but not the order, direction or repetition of edges."""
+        return digest(f"graph {self.goal} {self.num_vertices}", self.edges)
+
+    def check(self, solution: Solution, target: int | None = None) -> Check:
+        """Whether the vertices meet the goal, with at least (a cover: at most) `target` of them."""
+        chosen = np.zeros(self.num_vertices, np.bool_)
+        for vertex in solution:
+            if vertex is None or not is_integer(vertex) or not 1 <= vertex <= self.num_vertices:
+                return Check(f"{vertex!r} is not a vertex from 1 to {self.num_vertices}")
+            if chosen[vertex - 1]:
+                return Check(f"vertex {vertex} is listed twice")
+            chosen[vertex - 1] = True
+        if reason := self._flaw(chosen):
+            return Check(reason)
+        size = len(solution)
+        if target is not None and (size > target if self.goal == "cover" else size < target):
+            return Check(f"the {GOAL_NAMES[self.goal]} has {size} vertices, not {target}", size)
+        return Check(objective=size)
+
+    def _flaw(self, chosen: NDArray[np.bool_]) -> str | None:
+        inside = ~chosen if self.goal == "cover" else chosen
+        within = self.edges[inside[self.edges[:, 0]] & inside[self.edges[:, 1]]]
+        if self.goal != "clique":
+            if not within.size:
+                return None
+            first, second = within[0] + 1
+            if self.goal == "cover":
+                return f"edge {first}-{second} is not covered"
+            return f"vertices {first} and {second} are adjacent"
+        members = np.flatnonzero(chosen)
+        degrees = np.bincount(within.reshape(-1), minlength=self.num_vertices)
+        for vertex in members[degrees[members] < len(members) - 1]:
+            reached = np.append(within[(within == vertex).any(axis=1)], vertex)
+            stranger = np.setdiff1d(members, reached)[0]
+            return f"vertices {vertex + 1} and {stranger + 1} are not adjacent"
+        return None
+
+    def __repr__(self) -> str:
+        return f"<Graph ({self.goal}): {self.num_vertices} vertices, {self.num_edges} edges>"
+
+
+def _goal(goal: Goal) -> Goal:
+    if goal not in get_args(Goal):
+        raise InputError(unknown_name("goal", goal, get_args(Goal)))
+    return goal
+
+
+def _canonical(pairs: NDArray[np.int32]) -> NDArray[np.int32]:
+    codes = np.minimum(pairs[:, 0], pairs[:, 1]).astype(np.int64) << 32
+    codes |= np.maximum(pairs[:, 0], pairs[:, 1])
+    if not (codes[1:] > codes[:-1]).all():
+        codes.sort()
+        codes = codes[np.concatenate(([True], codes[1:] != codes[:-1]))]
+    edges = np.empty((len(codes), 2), np.int32)
+    edges[:, 0], edges[:, 1] = codes >> 32, codes & 0xFFFFFFFF
+    return edges

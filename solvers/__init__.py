@@ -1,0 +1,33 @@
+"""The solvers, by name. Run them through `harness.solve`, which limits and checks them."""
+
+from problems.registry import Registry
+from solvers.base import Solver
+
+__all__: list[str] = []
+
+_PYSAT = """
+    cadical103 cadical153 cadical195 cadical300 ergo gluecard3 gluecard4 glucose3 glucose4
+    glucose42 kissat404 lingeling maplechrono maplecm maplesat mergesat3 minicard minisat22
+    minisatep minisatgh cryptosat
+"""
+
+SOLVERS: Registry[Solver] = Registry(
+    "solver",
+    {
+        "ulsa": "solvers.csp.ulsa:SOLVER",
+        "ulsa-prior": "solvers.csp.ulsa_prior:SOLVER",
+        "min-conflicts": "solvers.csp.min_conflicts:SOLVER",
+        "breakout": "solvers.csp.breakout:SOLVER",
+        "tabu": "solvers.csp.tabu:SOLVER",
+        "mac": "solvers.csp.mac:SOLVER",
+        "walksat": "solvers.sat.walksat:SOLVER",
+        "probsat": "solvers.sat.probsat:SOLVER",
+        "rrt": "solvers.sat.rrt:SOLVER",
+        "sp": "solvers.sat.sp:SOLVER",
+        "unit-clause": "solvers.sat.unit_clause:SOLVER",
+        "dpll": "solvers.sat.dpll:SOLVER",
+        "numvc": "solvers.graph.numvc:SOLVER",
+        "cpsat": "solvers.cpsat:SOLVER",
+        **dict.fromkeys(_PYSAT.split(), "solvers.pysat_adapter:SOLVERS"),
+    },
+)

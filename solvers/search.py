@@ -1,0 +1,44 @@
+"""Runs a compiled search in slices, so that limits and signals are seen between them."""
+
+import time
+from dataclasses import replace
+from typing import Protocol
+
+from solvers.base import Answer, Request
+
+_SLICE_SECONDS = 0.002
+_NO_LIMIT = 2**62
+
+
+class Search(Protocol):
+    """A search that can pause. Its path must not depend on where the pauses fall."""
+
+    @property
+    def steps(self) -> int: ...
+
+    def advance(self, until: int) -> bool:
+        """Search until `steps` reaches `until`; return True, at once, when the search is over."""
+
+    def progress(self) -> str:
+        """The best so far, such as "3 conflicts"; reported whenever it changes."""
+
+    def answer(self) -> Answer:
+        """The result so far. `drive` fills in the steps and the time."""
+
+
+def drive(search: Search, request: Request) -> Answer:
+    """Advance a search until it is over, out of steps or told to stop."""
+    limit = _NO_LIMIT if request.max_steps is None else min(request.max_steps, _NO_LIMIT)
+    stride, reported = 16, ""
+    started = now = time.process_time()
+    while True:
+        over = search.advance(min(search.steps + stride, limit))
+        before, now = now, time.process_time()
+        if request.on_progress and (best := search.progress()) != reported:
+            request.on_progress(search.steps, reported := best)
+        if over or search.steps >= limit or request.should_stop():
+            return replace(search.answer(), steps=search.steps, search_seconds=now - started)
+        if now - before < _SLICE_SECONDS:
+            stride = min(2 * stride, 2**30)
+        elif now - before > 4 * _SLICE_SECONDS:
+            stride = max(stride // 2, 1)

@@ -1,0 +1,25 @@
+"""Gets a solver's kernels compiled and its imports done before any clock starts."""
+
+from dataclasses import replace
+
+from problems import Cnf, Csp, Graph, Problem, Table
+from solvers.base import Request, Solver
+
+
+def warm_up(solver: Solver, problem: Problem, request: Request) -> None:
+    if solver.warm_up:
+        solver.warm_up(problem, request)
+        return
+    tiny, solution = _tiny(problem)
+    trial = replace(Request(), params=request.params, max_steps=100, hint=solution)
+    trial = replace(trial, target=2) if isinstance(tiny, Graph) else trial
+    solver.solve(solver.hand_over(tiny, trial), trial)
+
+
+def _tiny(like: Problem) -> tuple[Problem, list[int]]:
+    if isinstance(like, Cnf):
+        return Cnf.from_clauses([[1, 2, 3], [-1, -2, 3], [1, -2, -3], [-1, 2, -3]]), [1, 2, 3]
+    if isinstance(like, Graph):
+        return Graph(4, [(0, 1), (1, 2), (2, 3)]), [1, 3]
+    different = Table((0, 1), [(0, 0), (1, 1), (2, 2)])
+    return Csp([3, 3, 3], [different, different.on((1, 2)), different.on((0, 2))]), [0, 1, 2]
