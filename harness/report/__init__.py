@@ -1,1 +1,44 @@
 """Tables, plots and the HTML page, made from a results folder alone."""
+
+# The manifest imports `harness.report.settings`, so the rest is imported only when it is used.
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal
+
+if TYPE_CHECKING:
+    from harness.store.results import Results
+
+__all__ = ["render"]
+
+Format = Literal["text", "md", "latex", "csv", "html"]
+
+
+def render(results: "Results", format: Format = "text", *, table: str | None = None) -> str:
+    """The whole report, or the one table named. As CSV, the default table is the ranking."""
+    from harness.report import analysis, documents
+
+    return documents.render(analysis.Analysis(results), format, table)
+
+
+def summary(results: "Results") -> str:
+    """The warnings, the ranking and the breakdown by family, in 80 columns."""
+    from harness.report import analysis, documents
+
+    return documents.summary(analysis.Analysis(results))
+
+
+def saved_tables(results: "Results") -> dict[str, str]:
+    """The name and exact text of each table file that `save` writes.
+
+    Only ranking.csv keeps its text from one release to the next.
+    """
+    from harness.report import analysis, saving
+
+    return saving.table_files(analysis.Analysis(results))
+
+
+def save(results: "Results", *, page: bool = True) -> Path:
+    """Write the tables, and with `page` the plots and the page too. Returns the main file."""
+    from harness.report import analysis, saving
+
+    return saving.save(analysis.Analysis(results), page)

@@ -1,0 +1,99 @@
+"""Whole reports: the set-up, the warnings and the verdict, then the tables."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+from harness.report import escape, notices
+from harness.report.analysis import Analysis
+from harness.report.markup import table_csv, table_latex, table_markdown
+from harness.report.table import Table
+from harness.report.tables import TABLES, all_tables
+from harness.report.terminal import paragraph, table_text
+from problems.errors import InputError, unknown_name
+
+WRITERS = {"text": table_text, "md": table_markdown, "latex": table_latex, "csv": table_csv}
+MOST_ROWS = 400  # of one table in a whole report
+_SUMMARY_ROWS = 24
+
+
+def render(analysis: Analysis, format: str, table: str | None) -> str:
+    if format not in (*WRITERS, "html"):
+        raise InputError(unknown_name("format", format, [*WRITERS, "html"]))
+    if table is not None or format == "csv":
+        return _one_table(analysis, format, "ranking" if table is None else table)
+    tables = abridged(all_tables(analysis))
+    if format == "html":
+        from harness.report.page import page
+        from harness.report.plots import all_svgs
+
+        return page(analysis, tables, all_svgs(analysis))
+    return {"text": _text, "md": markdown, "latex": _latex}[format](analysis, tables.values())
+
+
+def summary(analysis: Analysis) -> str:
+    names = ["ranking", "solved-by-family", "par-by-family"]
+    tables = {name: TABLES[name](analysis) for name in names}
+    return _text(analysis, abridged(tables, _SUMMARY_ROWS).values())
+
+
+def abridged(tables: Mapping[str, Table], most: int = MOST_ROWS) -> dict[str, Table]:
+    def cut(name: str, table: Table) -> Table:
+        if len(table.rows) <= most or name.startswith("ranking"):
+            return table
+        note = (
+            f"The first {most} of {len(table.rows):,} rows; "
+            f"'harness report DIR --table {name}' gives all."
+        )
+        return replace(table, rows=table.rows[:most], notes=[note, *table.notes])
+
+    return {name: cut(name, table) for name, table in tables.items() if table.rows}
+
+
+def markdown(analysis: Analysis, tables: Iterable[Table]) -> str:
+    parts = [f"# {escape.markdown(analysis.suite.name)}"]
+    if description := " ".join(analysis.suite.description.split()):
+        parts.append(f"About: {escape.markdown(description)}")
+    parts.append(notices.setup(analysis))
+    parts += [f"> {escape.markdown(warning)}" for warning in notices.warnings(analysis)]
+    parts.append(f"**{escape.markdown(notices.verdict(analysis))}**")
+    return "\n".join([*(part + "\n" for part in parts), *map(table_markdown, tables)])
+
+
+def _text(analysis: Analysis, tables: Iterable[Table]) -> str:
+    opening = ["\n".join(paragraph(part)) + "\n" for part in _opening(analysis)]
+    return "\n".join([*opening, *map(table_text, tables)])
+
+
+def _latex(analysis: Analysis, tables: Iterable[Table]) -> str:
+    return "\n".join(
+        [
+            r"\documentclass{article}",
+            r"\usepackage[margin=2cm]{geometry}",
+            r"\usepackage{booktabs,longtable}",
+            r"\begin{document}",
+            *(rf"\noindent {escape.latex(part)}\par\medskip" for part in _opening(analysis)),
+            # A longtable overprints a float that is still waiting for its place.
+            *(
+                "\\clearpage\n" * ("{longtable}" in table) + table
+                for table in map(table_latex, tables)
+            ),
+            "\\end{document}\n",
+        ]
+    )
+
+
+def _opening(analysis: Analysis) -> list[str]:
+    heading = f"{analysis.suite.name}: {notices.setup(analysis)}"
+    return [heading, *notices.warnings(analysis), notices.verdict(analysis)]
+
+
+def _one_table(analysis: Analysis, format: str, name: str) -> str:
+    if name not in TABLES:
+        raise InputError(unknown_name("table", name, TABLES))
+    if format not in WRITERS:
+        raise InputError("the HTML page holds every table; one table is text, md, latex or csv")
+    table = TABLES[name](analysis)
+    if not table.rows and format != "csv":
+        cause = f"these results have nothing for the table {name!r}; --list shows what they have"
+        raise InputError(cause, analysis.results.folder)
+    return WRITERS[format](replace(table, notes=[*notices.caveats(analysis), *table.notes]))

@@ -1,0 +1,119 @@
+"""What a reader must know before the numbers: the set-up, the verdict and the warnings."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+
+from harness.report.analysis import Analysis, counted
+from harness.report.table import number
+
+
+def setup(analysis: Analysis) -> str:
+    suite, limits = analysis.suite, analysis.suite.limits
+    amounts = (
+        (limits.time, "CPU s"),
+        (limits.steps, "steps"),
+        (limits.wall, "wall s"),
+        (limits.memory and limits.memory / 2**20, "MiB"),
+    )
+    named = ", ".join(f"{amount:,.12g} {unit}" for amount, unit in amounts if amount is not None)
+    return (
+        f"{counted(len(suite.instances), 'instance')}, {counted(len(suite.entrants), 'entrant')}, "
+        f"{counted(len(suite.seeds), 'seed')}. Limits a run: {named or 'none'}."
+    )
+
+
+def verdict(analysis: Analysis) -> str:
+    leaders = [row for row in analysis.standings if row.rank == 1]
+    if not analysis.records or not analysis.instances:
+        return "There is no run to score."
+    if not leaders:
+        return "Every entrant is disqualified."
+    first = leaders[0]
+    if not first.solved and not first.borda:
+        return "No ranked entrant solved an instance."
+    names = _some(str(row.entrant) for row in leaders)
+    place = "First" if len(leaders) == 1 else "Joint first"
+    return (
+        f"{place}{' so far' if analysis.missing else ''}: {names}, with "
+        f"{round(first.solved, 2):,.12g} of {len(analysis.instances):,} solved and "
+        f"{analysis.par_name} {number(first.par)} {analysis.scores.measure.unit}."
+    )
+
+
+def warnings(analysis: Analysis) -> list[str]:
+    kinds = _standins, _disqualified, _unfinished, _failures, _unlike_costs
+    return [warning for kind in kinds for warning in kind(analysis)]
+
+
+def caveats(analysis: Analysis) -> list[str]:
+    """The warnings that a table of scores must carry when it is printed alone."""
+    return [*_unfinished(analysis), *_unlike_costs(analysis)]
+
+
+def _standins(analysis: Analysis) -> Iterator[str]:
+    if note := analysis.standin_note():
+        full = analysis.results.manifest.standin_notice
+        yield f"STAND-INS: {' '.join(full.split())}" if full else note
+
+
+def _disqualified(analysis: Analysis) -> Iterator[str]:
+    wrong = [run for run in analysis.records if run.status == "wrong"]
+    for entrant, count in Counter(run.entrant for run in wrong).items():
+        first = next(run for run in wrong if run.entrant == entrant)
+        yield (
+            f"DISQUALIFIED: {entrant} gave {counted(count, 'wrong answer')}, first on "
+            f"{first.instance} with seed {first.seed}{_because(first.message)}"
+        )
+
+
+def _unfinished(analysis: Analysis) -> Iterator[str]:
+    if analysis.missing:
+        yield (
+            f"UNFINISHED: {len(analysis.missing):,} of {analysis.suite.num_runs:,} runs are "
+            "missing, and score as unsolved. 'harness run' with the same --out finishes them."
+        )
+
+
+def _failures(analysis: Analysis) -> Iterator[str]:
+    unread = [instance for instance in analysis.suite.instances if instance.error is not None]
+    if unread:
+        yield (
+            f"NOT SCORED: {counted(len(unread), 'instance')} could not be read or generated, "
+            f"first {unread[0].name}{_because(unread[0].error)}"
+        )
+    names = {instance.name for instance in unread}
+    errors = [r for r in analysis.records if r.status == "error" and r.instance not in names]
+    if errors:
+        yield (
+            f"ERRORS: {counted(len(errors), 'run')} of {_some(run.entrant for run in errors)} "
+            f"failed, first on {errors[0].instance}{_because(errors[0].message)}"
+        )
+    if strays := len(analysis.results.records) - len(analysis.records):
+        yield f"IGNORED: {counted(strays, 'record')}, repeated or not in the plan."
+
+
+def _unlike_costs(analysis: Analysis) -> Iterator[str]:
+    processors = sorted({run.cpu for run in analysis.records if run.cpu})
+    if len(processors) > 1:
+        yield f"MIXED HARDWARE: times from different CPUs are not comparable: {_some(processors)}."
+    if analysis.scores.measure.field != "steps":
+        return
+    if len({entrant.solver for entrant in analysis.suite.entrants}) > 1:
+        yield "SCORED IN STEPS: there is no time limit, and each solver's step is its own."
+    if analysis.uncounted:
+        yield f"NO STEP COUNT: solved runs of {_some(sorted(analysis.uncounted))} cost the limit."
+
+
+def _some(names: Iterable[str], most: int = 4) -> str:
+    distinct = list(dict.fromkeys(names))
+    rest = f" and {len(distinct) - most} more" if len(distinct) > most else ""
+    return ", ".join(distinct[:most]) + rest
+
+
+def _because(message: str | None) -> str:
+    return f": {shortened(message).rstrip('.')}." if message else "."
+
+
+def shortened(message: str, most: int = 200) -> str:
+    line = " ".join(message.split())
+    return line if len(line) <= most else line[: most - 3] + "..."

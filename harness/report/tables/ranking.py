@@ -1,0 +1,152 @@
+"""The competition's tables: who is first, where, and how their runs ended."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+from harness.report.analysis import Analysis, counted
+from harness.report.notices import shortened
+from harness.report.scores import Standing
+from harness.report.table import Cell, Column, Table, number, text_column
+from harness.store.record import Record
+
+VIRTUAL_BEST = "(virtual best)"
+_OUTCOMES = {
+    "sat": "SAT",
+    "proved": "Proved UNSAT",
+    "unsat": "Claimed UNSAT",
+    "unknown": "Unknown",
+    "timeout": "Timeout",
+    "memout": "Memout",
+    "error": "Error",
+    "wrong": "Wrong",
+    "unsupported": "Unsupported",
+    "missing": "Missing",
+}
+
+
+def ranking(analysis: Analysis) -> Table:
+    """Its CSV is the ranking.csv that later releases audit: keep its columns and digits."""
+    table = _ranking(analysis, range(len(analysis.instances)), "instance")
+    return replace(table, notes=[*_rules(analysis), *table.notes])
+
+
+def ranking_where(analysis: Analysis, answer: str) -> Table:
+    rows = [i for i, each in enumerate(analysis.instances) if analysis.answers[each.name] == answer]
+    return _ranking(analysis, rows, f"{answer.upper()} instance")
+
+
+def by_family(analysis: Analysis, score: str) -> Table:
+    """A row a family and a column an entrant, in the order of the overall ranking."""
+    order = [row.entrant for row in analysis.standings]
+    rows: list[list[Cell]] = []
+    for family, members in analysis.families.items():
+        values = {row.entrant: getattr(row, score) for row in analysis.scores.standings(members)}
+        rows.append([family, len(members), *(values[entrant] for entrant in order)])
+    columns = [text_column("family"), Column("instances", "Instances", "count")]
+    for row in analysis.standings:
+        heading = _name(row) + (" (DQ)" if _disqualified(row) else "")
+        columns.append(Column(heading, heading, "count" if score == "solved" else "number"))
+    what = (
+        "Solved" if score == "solved" else f"{analysis.par_name} in {analysis.scores.measure.unit}"
+    )
+    return Table(f"{what}, by family", columns, rows, standins=analysis.standin_note())
+
+
+def outcomes(analysis: Analysis) -> Table:
+    counts = Counter((run.entrant, _outcome(run)) for run in analysis.records)
+    counts.update((entrant, "missing") for _, entrant, _ in analysis.missing)
+    seen = {outcome for _, outcome in counts}
+    columns = [
+        Column(heading.lower().replace(" ", "_"), heading if outcome in seen else None, "count")
+        for outcome, heading in _OUTCOMES.items()
+    ]
+    return Table(
+        "How the runs ended",
+        [text_column("entrant"), *columns],
+        [[name, *(counts[name, outcome] for outcome in _OUTCOMES)] for name in analysis.entrants],
+        ["Unknown: gave up, or reached the step limit."] if "unknown" in seen else [],
+        analysis.standin_note(),
+    )
+
+
+def reasons(analysis: Analysis) -> Table:
+    counts: dict[tuple[str, str], Counter[str]] = {}
+    for run in analysis.records:
+        if not run.solved and (reason := run.details.get("reason") or run.message):
+            counts.setdefault((run.entrant, run.status), Counter())[shortened(str(reason))] += 1
+    rows: list[list[Cell]] = []
+    for entrant, status in sorted(counts, key=lambda key: (analysis.entrants.index(key[0]), key)):
+        commonest = counts[entrant, status].most_common()
+        rows += [[entrant, status, count, reason] for reason, count in commonest[:5]]
+        if rest := sum(count for _, count in commonest[5:]):
+            rows.append([entrant, status, rest, "(other reasons)"])
+    columns = [text_column("entrant"), text_column("status"), Column("runs", "Runs", "count")]
+    title = "Why runs did not succeed"
+    return Table(title, [*columns, text_column("reason")], rows, (), analysis.standin_note(), 3)
+
+
+def _ranking(analysis: Analysis, rows: Sequence[int], noun: str) -> Table:
+    instances = [analysis.instances[row] for row in rows]
+    standings = analysis.scores.standings(rows)
+    columns = [
+        Column("rank", "Rank", "count"),
+        text_column("entrant"),
+        Column("solved", "Solved", "count"),
+        Column("par", analysis.par_name),
+        Column("borda", "Borda", "count"),
+        Column("unique", "Unique", "count"),
+        Column("fastest", "Fastest", "count"),
+        Column("vbs_gain", "VBS gain"),
+        Column("instances", None),
+        Column("missing_runs", None),
+    ]
+    names = {instance.name for instance in instances}
+    missing = Counter(entrant for instance, entrant, _ in analysis.missing if instance in names)
+    cells: list[list[Cell]] = [
+        [
+            "DQ" if _disqualified(row) else row.rank or "",
+            _name(row),
+            *(row.solved, row.par, row.borda, row.unique, row.fastest, row.contribution),
+            len(rows),
+            missing.total() if row.entrant is None else missing[row.entrant],
+        ]
+        for row in standings
+    ]
+    notes = ["DQ: disqualified for a wrong answer."] if any(map(_disqualified, standings)) else []
+    unsat = [run for run in analysis.records if run.status == "unsat" and run.instance in names]
+    if unsat:
+        proved = sum(run.proof == "checked" for run in unsat)
+        notes.append(
+            f"UNSAT answers: {proved:,} with a checked proof, {len(unsat) - proved:,} only claimed."
+        )
+    title = f"Ranking on {counted(len(rows), noun)}"
+    return Table(title, columns, cells, notes, analysis.standin_note(instances), keys=2)
+
+
+def _rules(analysis: Analysis) -> list[str]:
+    scores, seeds = analysis.scores, len(analysis.suite.seeds)
+    rule = (
+        f"{analysis.par_name}: mean {scores.measure.unit} an instance; any unsolved run, "
+        f"unsupported too, costs {number(scores.penalty)}."
+    )
+    if analysis.suite.stop_at_first_success:
+        rule += " An instance's seeds count as one run, up to the first success."
+    elif seeds > 1:
+        rule += f" Scores are means over {seeds:,} seeds."
+    if scores.order[0] != "par":
+        rule += f" Ranked by {scores.order[0].capitalize()}."
+    gain = f"VBS gain: how much the virtual best's {analysis.par_name} would rise without it."
+    return [f"{rule} {gain}"]
+
+
+def _name(row: Standing) -> str:
+    return VIRTUAL_BEST if row.entrant is None else row.entrant
+
+
+def _disqualified(row: Standing) -> bool:
+    return row.entrant is not None and row.rank is None
+
+
+def _outcome(run: Record) -> str:
+    return "proved" if run.status == "unsat" and run.proof == "checked" else run.status
