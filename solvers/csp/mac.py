@@ -1,0 +1,286 @@
+"""Backtracking that maintains generalized arc consistency, with 2-way branching.
+
+Algorithms 3 and 4 of Xu, Boussemart, Hemery and Lecoutre, "Random Constraint Satisfaction: Easy
+Generation of Hard (Satisfiable) Instances", with an explicit stack so that the search can pause.
+"""
+
+import math
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from problems import Csp
+from problems.jit import helper, kernel
+from problems.params import Param
+from solvers.base import Answer, Request, Solver
+from solvers.csp.bitsets import NONE, bit
+from solvers.csp.propagation import (
+    CONSISTENT,
+    TRAIL,
+    Domains,
+    Supports,
+    enqueue,
+    first_value,
+    full_domains,
+    index_supports,
+    propagate,
+    remove,
+    restore,
+)
+from solvers.csp.store import Ints, Store, build_store
+from solvers.rng import Rng, below, seeded
+from solvers.search import drive
+
+DECISIONS, BACKTRACKS, DEPTH, ASSIGNED, SOLUTIONS = range(5)
+PAUSED, SOLVED, EXHAUSTED = range(3)
+_SMALL_COUNT = 2**24  # the kernel adds up such counts itself, with no risk of overflow
+
+
+class Tree(NamedTuple):
+    counters: Ints  # indexed by DECISIONS to SOLUTIONS
+    path: Ints  # rows of a variable, its value, and the trail's height and ASSIGNED before
+    assigned: NDArray[np.bool_]
+    assigned_order: Ints
+    unassigned: Ints  # by constraint: how many of its variables are
+    weight: Ints  # by constraint: one more than the failures it caused
+    weighted_degree: Ints  # the weight of a variable's constraints that have 2+ unassigned
+    rng: Rng
+
+
+class Options(NamedTuple):
+    forward: bool
+    static: bool
+    randomize: bool
+    tally: bool  # count solutions without reporting each
+
+
+class Mac:
+    def __init__(self, csp: Csp, request: Request) -> None:
+        params = request.params
+        self.csp, self.counting = csp, params["count"]
+        self.store = build_store(csp)
+        self.supports, self.domains = index_supports(self.store), full_domains(self.store)
+        self.tree = _root(self.store, request.seed)
+        self.options = Options(
+            forward=params["propagation"] == "forward",
+            static=params["order"] == "static",
+            randomize=params["randomize"],
+            tally=False,
+        )
+        self.status = PAUSED
+        self.solution: list[int | None] | None = None
+        self.reported = 0
+
+    @property
+    def steps(self) -> int:
+        return int(self.tree.counters[DECISIONS])
+
+    @property
+    def solutions(self) -> int:
+        return self.reported + int(self.tree.counters[SOLUTIONS])
+
+    def advance(self, until: int) -> bool:
+        state = self.store, self.supports, self.domains, self.tree
+        while True:
+            self.status = _search(*state, self.options, self.status == SOLVED, until)
+            if self.status != SOLVED:
+                return self.status == EXHAUSTED
+            if self.solution is None:
+                self.solution = self.csp.solution(self.domains.probe.tolist())
+            if not self.counting:
+                return True
+            self.reported += math.prod(self.domains.size.tolist())
+            self.options = self.options._replace(tally=True)
+
+    def progress(self) -> str:
+        # Rounded down to a power of two, or a count would be reported after every slice.
+        doublings = self.solutions.bit_length() - 1
+        return f"at least 2^{doublings} solutions" if doublings >= 0 else ""
+
+    def answer(self) -> Answer:
+        details: dict[str, Any] = {"backtracks": int(self.tree.counters[BACKTRACKS])}
+        finished = self.status == EXHAUSTED
+        if self.counting:
+            details["count_complete"] = finished
+            # Readers of JSON take numbers for doubles, and Python refuses very long ones.
+            count = self.solutions if self.solutions < 10**300 else str(Decimal(self.solutions))
+            details["solutions" if finished else "solutions_at_least"] = count
+        if self.solution is not None:
+            return Answer("sat", self.solution, details=details)
+        return Answer("unsat" if finished else "unknown", details=details)
+
+
+def _root(store: Store, seed: int) -> Tree:
+    count, arities = len(store.sizes), np.diff(store.slot_start)
+    linked = store.variable[arities[store.constraint] > 1]
+    return Tree(
+        counters=np.zeros(5, np.int64),
+        path=np.empty((count, 4), np.int64),
+        assigned=np.zeros(count, np.bool_),
+        assigned_order=np.empty(count, np.int64),
+        unassigned=arities,
+        weight=np.ones(len(arities), np.int64),
+        weighted_degree=np.bincount(linked, minlength=count),
+        rng=seeded(seed),
+    )
+
+
+@kernel
+def _search(
+    store: Store,
+    supports: Supports,
+    domains: Domains,
+    tree: Tree,
+    options: Options,
+    leave: bool,
+    until: int,
+) -> int:
+    """`leave` says that the current node is finished with. SOLVED leaves a solution in `probe`."""
+    checked_from = tree.assigned[: len(tree.assigned) if options.forward else 0]
+    while True:
+        if leave and not _refute_last_decision(store, domains, tree):
+            return EXHAUSTED
+        culprit = propagate(store, supports, domains, checked_from)
+        leave = True
+        if culprit != CONSISTENT:
+            _blame(store, tree, culprit)
+            continue
+        variable = _choose_variable(store, domains, tree, options, tree.counters[DECISIONS] < until)
+        if variable >= 0:
+            if tree.counters[DECISIONS] >= until:
+                return PAUSED
+            _decide(store, domains, tree, variable, options.randomize)
+            leave = False
+            continue
+        # No constraint has two unassigned variables, so the values left combine freely.
+        product = 1
+        for variable in range(len(store.sizes)):
+            product = min(product * domains.size[variable], _SMALL_COUNT)
+        if not options.tally or product == _SMALL_COUNT:
+            for variable in range(len(store.sizes)):
+                domains.probe[variable] = first_value(store, domains, variable, 0)
+            return SOLVED
+        tree.counters[SOLUTIONS] += product
+
+
+@helper
+def _choose_variable(
+    store: Store, domains: Domains, tree: Tree, options: Options, may_draw: bool
+) -> int:
+    """The next variable to branch on, or -1. A pause must not draw random numbers."""
+    if not options.forward:
+        for variable in range(len(store.sizes)):
+            if (domains.size[variable] == 1) & (not tree.assigned[variable]):
+                _assign(store, tree, variable)
+    best, ties = -1, 0
+    best_size, best_degree = 1, 0
+    for variable in range(len(store.sizes)):
+        degree = tree.weighted_degree[variable]
+        if tree.assigned[variable] or degree == 0:
+            continue
+        if options.static:
+            return variable
+        lead = best_size * degree - domains.size[variable] * best_degree
+        ties = 1 if lead > 0 else ties + (lead == 0)
+        if lead > 0 or (lead == 0 and options.randomize and may_draw and not below(tree.rng, ties)):
+            best, best_size, best_degree = variable, domains.size[variable], degree
+    return best
+
+
+@helper
+def _decide(store: Store, domains: Domains, tree: Tree, variable: int, randomize: bool) -> None:
+    value = -1
+    for _ in range(1 + (below(tree.rng, domains.size[variable]) if randomize else 0)):
+        value = first_value(store, domains, variable, value + 1)
+    depth = tree.counters[DEPTH]
+    tree.path[depth, 0], tree.path[depth, 1] = variable, value
+    tree.path[depth, 2], tree.path[depth, 3] = domains.counters[TRAIL], tree.counters[ASSIGNED]
+    tree.counters[DEPTH] += 1
+    tree.counters[DECISIONS] += 1
+    home = store.word_start[variable] + (value >> 6)
+    for index in range(store.word_start[variable], store.word_start[variable + 1]):
+        lost = domains.words[index] ^ (bit(value) if index == home else NONE)
+        if lost:
+            remove(domains, variable, index, lost)
+    enqueue(domains, variable)
+    _assign(store, tree, variable)
+
+
+@helper
+def _refute_last_decision(store: Store, domains: Domains, tree: Tree) -> bool:
+    """Undo decisions until one has an alternative, and take it; False if none has."""
+    while tree.counters[DEPTH]:
+        tree.counters[DEPTH] -= 1
+        depth = tree.counters[DEPTH]
+        restore(domains, tree.path[depth, 2])
+        while tree.counters[ASSIGNED] > tree.path[depth, 3]:
+            tree.counters[ASSIGNED] -= 1
+            _set_assigned(store, tree, tree.assigned_order[tree.counters[ASSIGNED]], False)
+        variable, value = tree.path[depth, 0], tree.path[depth, 1]
+        if domains.size[variable] > 1:
+            remove(domains, variable, store.word_start[variable] + (value >> 6), bit(value))
+            return True
+    return False
+
+
+@helper
+def _assign(store: Store, tree: Tree, variable: int) -> None:
+    tree.assigned_order[tree.counters[ASSIGNED]] = variable
+    tree.counters[ASSIGNED] += 1
+    _set_assigned(store, tree, variable, True)
+
+
+@helper
+def _set_assigned(store: Store, tree: Tree, variable: int, assigned: bool) -> None:
+    tree.assigned[variable] = assigned
+    change = -1 if assigned else 1
+    for occurrence in range(store.occurrence_start[variable], store.occurrence_start[variable + 1]):
+        constraint = store.constraint[store.occurrences[occurrence]]
+        before = tree.unassigned[constraint]
+        tree.unassigned[constraint] = before + change
+        if min(before, before + change) == 1:
+            _add_degree(store, tree, constraint, change * tree.weight[constraint])
+
+
+@helper
+def _blame(store: Store, tree: Tree, constraint: int) -> None:
+    tree.counters[BACKTRACKS] += 1
+    tree.weight[constraint] += 1
+    if tree.unassigned[constraint] > 1:
+        _add_degree(store, tree, constraint, 1)
+
+
+@helper
+def _add_degree(store: Store, tree: Tree, constraint: int, amount: int) -> None:
+    for slot in range(store.slot_start[constraint], store.slot_start[constraint + 1]):
+        tree.weighted_degree[store.variable[slot]] += amount
+
+
+SOLVER = Solver(
+    name="mac",
+    takes=("csp",),
+    summary="complete search that maintains generalized arc consistency; counts solutions",
+    solve=lambda csp, request: drive(Mac(csp, request), request),
+    step="decision (a variable set to a value)",
+    params=(
+        Param(
+            "order",
+            str,
+            "dom/wdeg",
+            "the next variable: least domain size over weighted degree, or the first unassigned",
+            choices=("dom/wdeg", "static"),
+        ),
+        Param(
+            "propagation",
+            str,
+            "gac",
+            "maintain generalized arc consistency, or only check forward",
+            choices=("gac", "forward"),
+        ),
+        Param("randomize", bool, False, "choose values, and break dom/wdeg's ties, at random"),
+        Param("count", bool, False, "search the whole tree and count the solutions"),
+    ),
+    complete=True,
+)

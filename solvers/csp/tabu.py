@@ -1,0 +1,148 @@
+"""Tabu search with constraint weighting.
+
+Algorithms 5 and 6 of Xu, Boussemart, Hemery and Lecoutre, "Random Constraint Satisfaction: Easy
+Generation of Hard (Satisfiable) Instances", with the settings of their section 7 as defaults.
+"""
+
+import numpy as np
+
+from problems import Csp, Unsupported
+from problems.jit import kernel
+from problems.params import Param
+from solvers.base import Answer, Request, Solver
+from solvers.csp.local_search import (
+    BROKEN,
+    CONFLICTED,
+    NEVER,
+    STEPS,
+    LocalSearch,
+    Walk,
+    best_move,
+    draw_below,
+    draw_values,
+    raise_broken_weights,
+    rescore,
+    restart_param,
+)
+from solvers.csp.propagation import arc_consistent_values
+from solvers.csp.store import Ints, Store
+from solvers.search import drive
+
+# The least change in weight, by the best move, that has the broken constraints' weights raised.
+_WEIGHTING = {"always": -NEVER, "minima": 0, "never": NEVER + 1}
+
+
+class Tabu(LocalSearch):
+    def __init__(self, csp: Csp, request: Request) -> None:
+        super().__init__(csp, request, self._run)
+        self.params = request.params
+        self.known = None if self.params["bias"] is None else _known_solution(csp, request)
+        self.every_variable = np.arange(csp.num_variables)
+        self.usable = np.ones(len(self.walk.cost), np.bool_)
+
+    def _run(self, store: Store, walk: Walk, until: int) -> None:
+        everywhere = self.params["neighbourhood"] == "all"
+        variables = self.every_variable if everywhere else walk.conflicted[0]
+        weighting = _WEIGHTING[self.params["weighting"]]
+        _moves(store, walk, until, variables, everywhere, self.params["tenure"], weighting)
+
+    def prepare_run(self) -> None:
+        if self.params["reset"] and self.runs % self.params["reset"] == 0:
+            self.walk.weight[:] = 1
+        self.walk.barred_until[:] = np.where(self.usable, 0, NEVER)
+        if self.known is None:
+            draw_values(self.store, self.walk, self.usable)
+        else:
+            self._start_near(self.known)
+
+    def _start_near(self, known: Ints) -> None:
+        """Agree with the solution on the chosen share of the variables, and on no others."""
+        first = self.store.value_start[:-1]
+        others = self.usable.copy()
+        others[first + known] = False
+        forced = ~np.logical_or.reduceat(others, first)
+        others[(first + known)[forced]] = True
+        draw_values(self.store, self.walk, others)
+        # Variables with no other value agree anyway, so they are the first to be counted.
+        keys = draw_below(self.walk.rng, np.where(forced, 0, 2**32 - 1)) - forced
+        share = int(self.params["bias"] * len(known) + 0.5)
+        agreeing = np.argsort(keys, kind="stable")[:share]
+        self.walk.values[agreeing] = known[agreeing]
+
+
+def _known_solution(csp: Csp, request: Request) -> Ints:
+    if request.hint is None or None in request.hint:
+        raise Unsupported("a biased start needs an instance with a planted solution")
+    return np.array(csp.indices(request.hint), np.int64)
+
+
+@kernel
+def _moves(
+    store: Store,
+    walk: Walk,
+    until: int,
+    variables: Ints,
+    everywhere: bool,
+    tenure: int,
+    weighting: int,
+) -> None:
+    while walk.counters[BROKEN] and walk.counters[STEPS] < until:
+        count = len(variables) if everywhere else walk.counters[CONFLICTED]
+        variable, value, change = best_move(store, walk, variables, count)
+        walk.counters[STEPS] += 1
+        if variable >= 0:  # otherwise every move is tabu, and the step only ages the list
+            left = store.value_start[variable] + walk.values[variable]
+            walk.barred_until[left] = walk.counters[STEPS] + tenure
+            walk.values[variable] = value
+            rescore(store, walk, variable)
+        if change >= weighting:
+            raise_broken_weights(store, walk)
+
+
+def _solve(csp: Csp, request: Request) -> Answer:
+    search = Tabu(csp, request)
+    if request.params["gac"]:
+        usable = arc_consistent_values(search.store)
+        if usable is None:
+            return Answer("unsat", steps=0, search_seconds=0.0)
+        search.usable = usable
+    return drive(search, request)
+
+
+SOLVER = Solver(
+    name="tabu",
+    takes=("csp",),
+    summary="tabu search with constraint weighting, after arc consistency (Xu et al.)",
+    solve=_solve,
+    step="move",
+    params=(
+        Param("tenure", int, 25, "moves for which a value just left is tabu", low=0, high=10**9),
+        restart_param(150_000),
+        Param("reset", int, 3, "runs between resets of the weights; 0 for never", low=0),
+        Param(
+            "weighting",
+            str,
+            "always",
+            "when broken constraints gain weight: after every move, only after one that did not "
+            "improve, or never",
+            choices=tuple(_WEIGHTING),
+        ),
+        Param(
+            "neighbourhood",
+            str,
+            "all",
+            "the variables that may move: all, or those in a broken constraint",
+            choices=("all", "conflicted"),
+        ),
+        Param("gac", bool, True, "first remove the values that are not arc consistent"),
+        Param(
+            "bias",
+            float,
+            None,
+            "start each run agreeing with the planted solution on this share of the variables",
+            low=0,
+            high=1,
+        ),
+    ),
+    needs_hint=lambda params: params["bias"] is not None,
+)
