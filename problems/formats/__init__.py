@@ -1,0 +1,7 @@
+"""Read and write instance files. Each format is one module and one line in `registry.py`."""
+
+from problems.formats.reading import read, read_bytes
+from problems.formats.registry import FORMATS
+from problems.formats.writing import write
+
+__all__ = ["FORMATS", "read", "read_bytes", "write"]

@@ -1,0 +1,19 @@
+"""How much a file may ask for. Each limit keeps a short file from costing much memory."""
+
+MAX_FILE_BYTES = 4 << 30
+# A compressed file or a pipe does not show its size beforehand.
+MAX_STREAM_BYTES = 512 << 20
+MAX_COMPRESSED_TOKENS = 80_000_000
+MAX_RATIO = 500
+RATIO_APPLIES_FROM_BYTES = 64 << 20
+
+# Solvers and checkers allocate by the declared count, whether or not the file uses it.
+MAX_DECLARED = 10_000_000
+BYTES_PER_DECLARED = 8
+
+MAX_CSP_VARIABLES = 1_000_000
+MAX_DOMAIN_SIZE = 1_000_000
+MAX_DOMAIN_VALUES = 10_000_000
+MAX_SCOPE_ENTRIES = 10_000_000
+MAX_XML_DEPTH = 100
+MAX_XML_ELEMENTS = 2_000_000
