@@ -1,0 +1,9 @@
+"""Any program as a solver: its instance file, its arguments and its output.
+
+Nothing here starts a process. docs/solvers/external.md defines the protocols.
+"""
+
+from solvers.external.output import OutputReader
+from solvers.external.program import INPUTS, Program
+
+__all__ = ["INPUTS", "OutputReader", "Program"]

@@ -1,0 +1,147 @@
+"""What an external program is given: an instance file and a command line."""
+
+import hashlib
+import math
+import os
+import re
+import shutil
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+
+from problems import Graph, InputError, Kind, Problem, Unsupported
+from problems.errors import unknown_name
+from problems.graph import GOAL_NAMES
+from solvers.external.output import OutputReader
+
+# `graph` takes every goal; the three after it are for programs that know only one.
+INPUTS: dict[str, Kind] = {
+    "cnf": "cnf",
+    "graph": "graph",
+    "mis": "graph",
+    "clique": "graph",
+    "cover": "graph",
+    "xcsp3": "csp",
+}
+
+# For each placeholder, the kind of problem that it needs, if any.
+_PLACEHOLDERS: dict[str, Kind | None] = {
+    "instance": None,
+    "seed": None,
+    "time_limit": None,
+    "proof": "cnf",
+    "target": "graph",
+    "goal": "graph",
+}
+_KNOWN = re.compile(r"\{(" + "|".join(_PLACEHOLDERS) + r")\}")
+_MEANT_AS_ONE = re.compile(r"(?<!\$)\{([a-z][a-z_-]+)\}")  # not a script's ${name}
+_NO_TIME_LIMIT = 1_000_000
+
+
+@dataclass(frozen=True)
+class Program:
+    """An argument list with placeholders, and the name of the form it reads instances in."""
+
+    command: tuple[str, ...]
+    input: str
+
+    def __post_init__(self) -> None:
+        if self.input not in INPUTS:
+            raise InputError(unknown_name("input", self.input, INPUTS))
+        if not self.command or not self.command[0] or _KNOWN.search(self.command[0]):
+            raise InputError("a command must start with the program's name or path")
+        for argument in self.command:
+            if "\0" in argument:
+                raise InputError(f"the argument {argument!r} holds a NUL character")
+            for name in _MEANT_AS_ONE.findall(argument):
+                if name not in _PLACEHOLDERS:
+                    raise InputError(unknown_name("placeholder", name, _PLACEHOLDERS))
+                if _PLACEHOLDERS[name] not in (None, *self.takes):
+                    raise InputError(
+                        f"{{{name}}} is only for {_PLACEHOLDERS[name]} input, not {self.input}"
+                    )
+
+    @property
+    def takes(self) -> tuple[Kind, ...]:
+        return (INPUTS[self.input],)
+
+    @property
+    def gives_proofs(self) -> bool:
+        return any("{proof}" in argument for argument in self.command)
+
+    def write_instance(self, problem: Problem, folder: Path) -> Path:
+        """Write the file, whose name must be kept. `Unsupported` for a goal the program lacks.
+
+        The name is made from the content: it tells the program nothing about the answer.
+        """
+        from problems.formats import write
+
+        comments = []
+        ending = "xml" if self.input == "xcsp3" else "cnf"
+        if isinstance(problem, Graph):
+            problem = self._with_own_goal(problem)
+            comments.append(f"goal: {problem.goal}")
+            ending = f"{problem.goal}.dimacs"
+        path = folder / f"{problem.content_hash[:16]}.{ending}"
+        # Moved into place whole, as another run may be reading a file of that name.
+        with tempfile.TemporaryDirectory(dir=folder) as aside:
+            draft = Path(aside, f"draft.{'col' if isinstance(problem, Graph) else ending}")
+            write(problem, draft, comments=comments)
+            return draft.replace(path)
+
+    def _with_own_goal(self, graph: Graph) -> Graph:
+        if self.input in ("graph", graph.goal):
+            return graph
+        if "cover" in (self.input, graph.goal):
+            raise Unsupported(
+                f"a program with `input: {self.input}` cannot look for this graph's "
+                f"{GOAL_NAMES[graph.goal]}"
+            )
+        # The cliques of a graph are the independent sets of its complement, vertex for vertex.
+        goal = "clique" if graph.goal == "mis" else "mis"
+        return Graph(graph.num_vertices, graph.complement_edges(), goal)
+
+    def arguments(
+        self,
+        *,
+        instance: Path,
+        seed: int,
+        time_limit: float | None,
+        proof: Path | None,
+        target: int | None,
+    ) -> list[str]:
+        """The command, filled in. Every argument stays, so an option never loses its value."""
+        values = {
+            "instance": instance,
+            "seed": seed,
+            # Many solvers refuse a fraction, and rounding down would cost them time.
+            "time_limit": math.ceil(_NO_TIME_LIMIT if time_limit is None else time_limit),
+            "proof": proof or os.devnull,
+            "target": target or 0,
+            "goal": Path(Path(instance).stem).suffix.lstrip("."),
+        }
+        return [_KNOWN.sub(lambda found: str(values[found[1]]), part) for part in self.command]
+
+    def binary_hash(self) -> str:
+        """The SHA-256 of the program's file."""
+        name = self.command[0]
+        if (found := shutil.which(name)) is None:
+            raise InputError(f"cannot run {name!r}: {_why_not(name)}")
+        try:
+            with Path(found).open("rb") as binary:
+                return hashlib.file_digest(binary, "sha256").hexdigest()
+        except OSError as error:
+            raise InputError(f"cannot read the program {name!r}: {error.strerror}") from None
+
+    def reader(self, problem: Problem) -> OutputReader:
+        return OutputReader(problem)
+
+
+def _why_not(name: str) -> str:
+    if os.sep in name and os.path.isdir(name):  # noqa: PTH112 (pathlib raises on a long name)
+        return "it is a folder"
+    if os.sep in name and os.path.exists(name):  # noqa: PTH110
+        return "it is not executable; try chmod +x"
+    if " " in name:
+        return "there is no such program; give each argument as its own item of the list"
+    return "there is no such file" if os.sep in name else "there is no such program on PATH"
