@@ -1,0 +1,44 @@
+"""Reads a solver's answer into arrays, refusing what names no variable or vertex."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from encoders.arrays import Flags, Ints
+from problems import InputError, Solution
+from problems.base import is_integer
+
+
+def true_variables(model: Solution, num_variables: int) -> Flags:
+    """A flag for each variable, from 1; flag 0 is never set.
+
+    A partial model satisfies the formula however it is completed, so the rest count as false.
+    """
+    for literal in model:
+        if literal is None or not is_integer(literal) or not 0 < abs(literal) <= num_variables:
+            raise InputError(f"{literal!r} is not a literal of the {num_variables} variables")
+    literals = np.array(model, np.int64)
+    true = _flags(literals[literals > 0], num_variables + 1)
+    if (both := literals[(literals < 0) & true[np.abs(literals)]]).size:
+        raise InputError(f"variable {-both[0]} is both true and false")
+    return true
+
+
+def chosen_vertices(vertices: Solution, num_vertices: int) -> Flags:
+    """A flag for each vertex, from 0."""
+    for vertex in vertices:
+        if vertex is None or not is_integer(vertex) or not 1 <= vertex <= num_vertices:
+            raise InputError(f"{vertex!r} is not a vertex from 1 to {num_vertices}")
+    ordered = np.sort(np.array(vertices, np.int64))
+    if (repeated := ordered[1:][ordered[1:] == ordered[:-1]]).size:
+        raise InputError(f"vertex {repeated[0]} is listed twice")
+    return _flags(ordered - 1, num_vertices)
+
+
+def in_variable_order(literals: Ints) -> list[int]:
+    return literals[np.argsort(np.abs(literals))].tolist()
+
+
+def _flags(positions: ArrayLike, length: int) -> Flags:
+    flags = np.zeros(length, np.bool_)
+    flags[np.asarray(positions)] = True
+    return flags

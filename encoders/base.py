@@ -1,0 +1,67 @@
+"""What an encoding is, and what it gives."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from problems import Kind, Problem, Solution, Unsupported
+from problems.base import MAX_EXPANSION
+
+Decoder = Callable[[Solution], Solution]
+
+
+@dataclass(frozen=True)
+class Encoded:
+    """A problem and a target that have a solution if and only if the original ones have."""
+
+    problem: Problem
+    target: int | None = None
+    comments: tuple[str, ...] = ()  # how to read the numbering, for an exported file
+    chain: tuple[str, ...] = ()  # the names of the encodings applied, in order
+    _decoders: tuple[Decoder, ...] = field(default=(), repr=False)
+
+    def decode(self, solution: Solution) -> Solution:
+        """Translate an answer to the original's terms, or raise `InputError`. Checks nothing."""
+        for decoder in reversed(self._decoders):
+            solution = decoder(solution)
+        return list(solution)
+
+
+@dataclass(frozen=True)
+class Step:
+    """One encoding's output. The decoder must be picklable, and should not hold the input."""
+
+    problem: Problem
+    decoder: Decoder
+    comments: tuple[str, ...]
+    target: int | None = None
+
+
+@dataclass(frozen=True)
+class Encoding:
+    """`takes` lists what it translates in one step; other kinds reach it by a chain."""
+
+    name: str
+    takes: tuple[Kind, ...]
+    gives: Kind
+    summary: str
+    _translate: Callable[[Any, int | None], Step] = field(repr=False)
+
+
+def extend(source: Encoded, encoding: Encoding) -> Encoded:
+    """Add one encoding to the end of a chain."""
+    step = encoding._translate(source.problem, source.target)
+    return Encoded(
+        step.problem,
+        step.target,
+        (*source.comments, *(f"{encoding.name}: {comment}" for comment in step.comments)),
+        (*source.chain, encoding.name),
+        (*source._decoders, step.decoder),
+    )
+
+
+def within_limit(count: float, what: str, limit: int = MAX_EXPANSION) -> None:
+    """Refuse an output that is too large. Call it before allocating."""
+    if count > limit:
+        shown = f"{int(count):,}" if count < 10**18 else "over 10^18"
+        raise Unsupported(f"the encoding would need {shown} {what} (the limit is {limit:,})")

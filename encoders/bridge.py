@@ -1,0 +1,120 @@
+"""Finds the chain of encodings from an instance to the form that a solver takes."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+from encoders.base import Encoded, extend
+from encoders.recovery.partition import clique_partition
+from encoders.registry import ENCODINGS
+from problems import Csp, Graph, InputError, Kind, Problem, Unsupported
+from problems.base import is_integer
+
+
+def encode(problem: Problem, encoding: str, *, target: int | None = None) -> Encoded:
+    """Apply the named encoding, after whichever others lead to a form that it takes.
+
+    `target` is a graph's set size (by default the bound of its hidden CSP, if it has one), or
+    how many of a CSP's variables to set (by default all). Raises `Unsupported`, with the reason,
+    if the result would be too large or the encoding cannot express the instance.
+    """
+    return Bridge(problem, target).through(encoding)
+
+
+class Bridge:
+    """One instance in every form that is asked for. No step is computed, or fails, twice."""
+
+    def __init__(self, problem: Problem, target: int | None = None) -> None:
+        if target is not None and problem.kind == "cnf":
+            raise InputError("a CNF formula takes no target")
+        if target is not None and not (is_integer(target) and target >= 0):
+            raise InputError(f"the target must be a whole number, at least 0, not {target!r}")
+        self.problem = problem
+        self._given_target = None if target is None else int(target)
+        self._steps: dict[tuple[str, ...], Encoded | str] = {}  # by chain; a string is a refusal
+
+    @cached_property
+    def bound(self) -> int | None:
+        """No set is larger (no cover is smaller) than this, if the graph hides a CSP."""
+        if isinstance(self.problem, Graph) and (partition := clique_partition(self.problem)):
+            return self.problem.independent_size(len(partition.sizes))
+        return None
+
+    @property
+    def target(self) -> int | None:
+        return self.bound if self._given_target is None else self._given_target
+
+    @cached_property
+    def hidden_csp(self) -> Encoded | None:
+        """The CSP hidden in a graph or a formula, if no constraint has over two variables."""
+        if self.problem.kind == "csp":
+            return None
+        try:
+            recovered = self.through("csp")
+        except Unsupported:
+            return None
+        assert isinstance(recovered.problem, Csp)
+        return recovered if all(len(c.scope) <= 2 for c in recovered.problem.constraints) else None
+
+    def to(self, kinds: Sequence[Kind], encoding: str | None = None) -> Encoded:
+        """The instance as one of `kinds`: untouched if it is one already."""
+        if self.problem.kind in kinds:
+            return self._original
+        if encoding is None:
+            return self._by_default(kinds[0])
+        if (gives := ENCODINGS.find(encoding).gives) not in kinds:
+            raise InputError(
+                f"the encoding {encoding} gives a {gives}, but the solver takes a "
+                + " or a ".join(kinds)
+            )
+        return self.through(encoding)
+
+    def through(self, name: str) -> Encoded:
+        """The instance by a chain that ends in this encoding."""
+        takes, kind = ENCODINGS.find(name).takes, self.problem.kind
+        if name == kind:
+            return self._original
+        if kind in takes:
+            return self._step(self._original, name)
+        if kind == "cnf" and "graph" in takes:
+            # A hidden CSP needs a vertex a variable, not one for each occurrence of a literal.
+            hidden = self.hidden_csp if "csp" in takes else None
+            return self._step(hidden or self.through("occurrence"), name)
+        if kind == "graph" and name == "direct":
+            return self._first_of(("csp", "direct"), ("cardinality",))
+        return self._step(self._by_default(takes[0]), name)
+
+    def _by_default(self, wanted: Kind) -> Encoded:
+        match self.problem.kind, wanted:
+            case "cnf", "csp":
+                return self._first_of(("csp",), ("boolean",))
+            case "csp", "cnf":
+                # Only `support` takes a wide table of allowed tuples without spelling out the rest.
+                return self._first_of(("direct",), ("support",))
+        return self.through({"csp": "csp", "cnf": "direct", "graph": "mis"}[wanted])
+
+    def _first_of(self, preferred: Sequence[str], fallback: Sequence[str]) -> Encoded:
+        try:
+            return self._along(preferred)
+        except Unsupported:
+            return self._along(fallback)
+
+    def _along(self, chain: Sequence[str]) -> Encoded:
+        encoded = self._original
+        for name in chain:
+            encoded = self._step(encoded, name)
+        return encoded
+
+    @cached_property
+    def _original(self) -> Encoded:
+        return Encoded(self.problem, self.target)
+
+    def _step(self, source: Encoded, name: str) -> Encoded:
+        chain = (*source.chain, name)
+        if chain not in self._steps:
+            try:
+                self._steps[chain] = extend(source, ENCODINGS[name])
+            except Unsupported as refusal:
+                self._steps[chain] = f"{name}: {refusal}"
+        if isinstance(result := self._steps[chain], str):
+            raise Unsupported(result)
+        return result

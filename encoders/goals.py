@@ -1,0 +1,41 @@
+"""Turns a graph's question into an equivalent one: independent set, clique or vertex cover."""
+
+from functools import partial
+
+import numpy as np
+
+from encoders.answers import chosen_vertices
+from encoders.base import Step, within_limit
+from problems import Goal, Graph, Solution
+from problems.graph import GOAL_NAMES
+
+
+def without_edges(graph: Graph) -> Graph:
+    """All that a decoder needs of a graph."""
+    return Graph(graph.num_vertices, [], graph.goal)
+
+
+def count_exclusions(graph: Graph) -> int:
+    """The length of `graph.exclusions()`, without listing them."""
+    pairs = graph.num_vertices * (graph.num_vertices - 1) // 2
+    return pairs - graph.num_edges if graph.goal == "clique" else graph.num_edges
+
+
+def change_goal(graph: Graph, target: int | None, goal: Goal) -> Step:
+    within_limit(graph.num_vertices, "vertices")
+    comments = []
+    if (graph.goal == "clique") == (goal == "clique"):
+        changed = graph.with_goal(goal)
+    else:
+        changed = Graph(graph.num_vertices, graph.complement_edges(), goal)
+        comments.append("the edges are complemented; the vertices keep their numbers")
+    if (graph.goal == "cover") != (goal == "cover"):
+        comments.append(f"the {GOAL_NAMES[graph.goal]} is every vertex outside the answer")
+    if target is not None:
+        target = changed.independent_size(max(graph.independent_size(target), 0))
+    return Step(changed, partial(_decode, without_edges(graph), goal), tuple(comments), target)
+
+
+def _decode(graph: Graph, answered: Goal, vertices: Solution) -> Solution:
+    chosen = chosen_vertices(vertices, graph.num_vertices)
+    return graph.solution(np.flatnonzero(~chosen if answered == "cover" else chosen))

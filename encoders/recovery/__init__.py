@@ -1,0 +1,1 @@
+"""Finds the domains of the CSP that is hidden in a graph or a formula."""

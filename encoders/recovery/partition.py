@@ -1,0 +1,148 @@
+"""Splits a graph into the cliques that are the domains of a hidden CSP.
+
+Every graph splits into cliques somehow, and any such split bounds its independent sets. Only
+one that stands out is reported, since its bound becomes the target that solvers aim for:
+
+- equal blocks of consecutive vertices, unless a greedy search does with fewer cliques; or
+- cliques that are all of one size or all maximal, if a random graph of the same density would
+  not be expected to have such a split.
+"""
+
+import math
+from collections import Counter
+from contextlib import suppress
+from itertools import chain
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from encoders.arrays import Ints, count_pairs, owners_of
+from encoders.goals import count_exclusions
+from encoders.recovery.cliques import CliqueSearch, OutOfWork, members
+from problems import Graph
+from problems.base import MAX_EXPANSION
+
+MAX_SEARCHED_VERTICES = 20_000  # the search keeps a bit for each pair of vertices
+BASE_WORK, WORK_PER_VERTEX = 100_000, 50
+PROBES = 4
+
+Cliques = list[list[int]]
+
+
+class Partition(NamedTuple):
+    vertices: Ints  # from 0, clique by clique
+    sizes: Ints
+
+
+# The bound and the `csp` encoding both ask, and a graph never changes.
+_KNOWN: WeakKeyDictionary[Graph, Partition | None] = WeakKeyDictionary()
+
+
+def clique_partition(graph: Graph) -> Partition | None:
+    """The verified cliques of `graph.exclusions()`, in the order of their lowest vertices."""
+    if graph not in _KNOWN:
+        found = _find(graph)
+        _KNOWN[graph] = found if found and is_clique_partition(graph, found) else None
+    return _KNOWN[graph]
+
+
+def is_clique_partition(graph: Graph, partition: Partition) -> bool:
+    """Checks by counting edges, and shares nothing with the search."""
+    vertices, sizes = partition
+    every_vertex = np.arange(graph.num_vertices)
+    if sizes.sum() != len(vertices) or not np.array_equal(np.sort(vertices), every_vertex):
+        return False
+    clique_of = owners_of(sizes)[np.argsort(vertices)]
+    inside = np.count_nonzero(clique_of[graph.edges[:, 0]] == clique_of[graph.edges[:, 1]])
+    return bool(inside == (0 if graph.goal == "clique" else count_pairs(sizes)))
+
+
+def _find(graph: Graph) -> Partition | None:
+    count = graph.num_vertices
+    if not count or max(count, count_exclusions(graph)) > MAX_EXPANSION:
+        return None
+    if count > MAX_SEARCHED_VERTICES and count > 2 * graph.num_edges:
+        return None  # not even pairs cover it, and a header alone may claim so many vertices
+    reach = _reach(graph)
+    block = _largest_block(reach)
+    blocks = Partition(np.arange(count), np.full(count // block, block))
+    if count > MAX_SEARCHED_VERTICES:
+        return blocks if block > 1 and _stands_out(graph, blocks.sizes.tolist()) else None
+    with suppress(OutOfWork):
+        search = CliqueSearch(graph, BASE_WORK + WORK_PER_VERTEX * count)
+        largest = max(search.greedy_size(count * probe // PROBES) for probe in range(PROBES))
+        if largest <= block and (block > 1 or not count_exclusions(graph)):
+            return blocks
+        if block == 1 and not _stands_out(graph, [largest] * (count // largest)):
+            return None
+        greedy = search.greedy_partition()
+        if block > 1 and len(blocks.sizes) <= len(greedy):
+            return blocks
+        if cliques := _searched(graph, search, greedy, _runs(reach)):
+            return Partition(np.array([*chain(*cliques)]), np.array([*map(len, cliques)]))
+    return None
+
+
+def _searched(
+    graph: Graph, search: CliqueSearch, greedy: list[int], runs: Cliques
+) -> Cliques | None:
+    cliques = min(runs, _listed(greedy), key=len)
+    sizes = [*map(len, cliques)]
+    if _stands_out(graph, sizes) and (len(set(sizes)) == 1 or all(map(search.is_maximal, cliques))):
+        return cliques
+    count = graph.num_vertices
+    for size in range(math.ceil(count / len(cliques)), max(sizes) + 1):
+        possible = count % size == 0 and _stands_out(graph, [size] * (count // size))
+        if possible and (equal := search.equal_partition(size, greedy)):
+            return _listed(equal)
+    return None
+
+
+def _listed(cliques: list[int]) -> Cliques:
+    return sorted(sorted(members(clique)) for clique in cliques)
+
+
+def _stands_out(graph: Graph, sizes: list[int]) -> bool:
+    """Whether a random graph as dense has, on average, under one split into such cliques."""
+    inside = sum(math.comb(size, 2) for size in sizes)
+    if not inside:
+        return False
+    density = count_exclusions(graph) / math.comb(graph.num_vertices, 2)
+    orderings = sum(math.lgamma(k + 1) for k in (*sizes, *Counter(sizes).values()))
+    # The margin keeps exact ties, which tiny graphs have, from hanging on the last bit.
+    return math.lgamma(sum(sizes) + 1) - orderings + inside * math.log(density) < -1e-6
+
+
+def _reach(graph: Graph) -> Ints:
+    """For each vertex, how many of the next ones it excludes without a gap."""
+    count, (lower, upper) = graph.num_vertices, graph.edges.T
+    vertices = np.arange(count, dtype=np.int32)
+    starts = np.searchsorted(lower, vertices)
+    if graph.goal == "clique":
+        has_edge = np.diff(starts, append=len(lower)) > 0
+        return np.where(has_edge, np.append(upper, count)[starts], count) - vertices - 1
+    unbroken = upper - lower == np.arange(1, len(lower) + 1) - starts[lower]
+    return np.bincount(lower[unbroken], minlength=count)
+
+
+def _largest_block(reach: Ints) -> int:
+    """The largest size at which all blocks of consecutive vertices are cliques."""
+    return next(
+        size
+        for size in range(int(reach[0]) + 1, 0, -1)
+        if len(reach) % size == 0 and (reach.reshape(-1, size) >= np.arange(size)[::-1]).all()
+    )
+
+
+def _runs(reach: Ints) -> Cliques:
+    """The fewest cliques of consecutive vertices."""
+    runs: Cliques = []
+    end = -1
+    for vertex, ahead in enumerate(reach.tolist()):
+        if vertex > end:
+            runs.append([])
+            end = len(reach)
+        runs[-1].append(vertex)
+        end = min(end, vertex + ahead)
+    return runs

@@ -1,0 +1,23 @@
+"""Every encoding, by name."""
+
+from encoders.base import Encoding
+from problems.registry import Registry
+
+ENCODINGS: Registry[Encoding] = Registry(
+    "encoding",
+    {
+        "direct": "encoders.direct:ENCODING",
+        "direct-amo": "encoders.direct_amo:ENCODING",
+        "direct-seq": "encoders.direct_seq:ENCODING",
+        "support": "encoders.support:ENCODING",
+        "order": "encoders.order:ENCODING",
+        "log": "encoders.log:ENCODING",
+        "cardinality": "encoders.cardinality:ENCODING",
+        "mis": "encoders.mis:ENCODING",
+        "clique": "encoders.clique:ENCODING",
+        "cover": "encoders.cover:ENCODING",
+        "occurrence": "encoders.occurrence:ENCODING",
+        "csp": "encoders.csp:ENCODING",
+        "boolean": "encoders.boolean:ENCODING",
+    },
+)
