@@ -2,12 +2,11 @@
 
 from collections.abc import Iterable
 
-from problems.errors import InputError
+import numpy as np
 
+from problems import Cnf, InputError
 
-def gf2_rank(rows: Iterable[int]) -> int:
-    """The rank of a matrix whose rows are given as bit masks."""
-    return len(_echelon(rows))
+Equation = tuple[list[int], bool]  # variables, and whether an odd number of them are true
 
 
 def spin_glass_nullity(side: int) -> int:
@@ -25,11 +24,39 @@ def spin_glass_nullity(side: int) -> int:
     row = 1
     for _ in range(side):
         row ^= rotated(row, 1)
-    return side - gf2_rank(rotated(row ^ 1, by) for by in range(side))
+    return side - len(_echelon(rotated(row ^ 1, by) for by in range(side)))
+
+
+def parity_equations(cnf: Cnf, width: int) -> list[Equation] | None:
+    """The equations that clauses all of this width spell out; None if any clause is left over."""
+    if cnf.num_clauses < 2 ** (width - 1):
+        return None
+    clauses = cnf.literals.reshape(-1, width)
+    clauses = np.take_along_axis(clauses, np.argsort(np.abs(clauses), axis=1), axis=1)
+    clauses = np.unique(clauses, axis=0)
+    if not np.diff(np.abs(clauses), axis=1).all():
+        return None
+    # A clause rules out the one assignment that makes just its negated variables true.
+    odd = (clauses < 0).sum(axis=1) % 2 == 0
+    found, counts = np.unique(np.column_stack((np.abs(clauses), odd)), axis=0, return_counts=True)
+    if (counts != 2 ** (width - 1)).any():
+        return None
+    return [(row[:-1], bool(row[-1])) for row in found.tolist()]
+
+
+def eliminate(equations: Iterable[Equation]) -> tuple[int, bool]:
+    """The rank of the equations, and whether they have a solution."""
+    bits: dict[int, int] = {}
+    basis = _echelon(
+        sum(bits.setdefault(variable, 2 << len(bits)) for variable in variables) | odd
+        for variables, odd in equations
+    )
+    contradiction = basis.pop(1, None)  # the row that says 0 = 1
+    return len(basis), contradiction is None
 
 
 def _echelon(rows: Iterable[int]) -> dict[int, int]:
-    """A basis, by the length in bits of each of its rows."""
+    """A basis of rows given as bit masks, by the length in bits of each."""
     basis: dict[int, int] = {}
     for row in rows:
         while pivot := basis.get(row.bit_length()):
