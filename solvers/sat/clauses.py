@@ -1,0 +1,104 @@
+"""A formula as the SAT kernels read it: tidy clauses, and where each literal occurs.
+
+Variables count from 0. Variable `v` has the literals `2 * v` (true) and `2 * v + 1` (false), so
+`literal ^ 1` negates and `literal >> 1` is the variable.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from problems import Cnf, Unsupported
+from problems.jit import kernel
+
+_MAX_SIZE = 2**31 - 1
+
+
+class Clauses(NamedTuple):
+    """No clause names a variable twice. Empty and repeated clauses are kept, in their order.
+
+    Clause `c` is `literals[starts[c]:starts[c + 1]]`. The clauses that hold literal `l` are
+    `occurrences[occurrence_starts[l]:occurrence_starts[l + 1]]`, in rising order.
+    """
+
+    num_variables: int
+    num_clauses: int
+    has_empty_clause: bool
+    literals: NDArray[np.int32]
+    starts: NDArray[np.int32]
+    occurrences: NDArray[np.int32]
+    occurrence_starts: NDArray[np.int32]
+
+
+def prepare(cnf: Cnf) -> Clauses:
+    """The formula without its repeated literals and tautologies."""
+    if max(2 * cnf.num_variables + 2, len(cnf.literals), cnf.num_clauses) > _MAX_SIZE:
+        raise Unsupported(f"the formula has more than {_MAX_SIZE:,} literals or clauses")
+    literals = np.empty(len(cnf.literals), np.int32)
+    starts = np.zeros(cnf.num_clauses + 1, np.int32)
+    last_seen = np.zeros(2 * cnf.num_variables, np.int32)
+    kept = _tidy(cnf.literals, cnf.offsets, literals, starts, last_seen)
+    return indexed(cnf.num_variables, literals[: starts[kept]], starts[: kept + 1])
+
+
+def indexed(num_variables: int, literals: NDArray[np.int32], starts: NDArray[np.int32]) -> Clauses:
+    """Add occurrence lists to clauses that are tidy already."""
+    occurrences = np.empty(len(literals), np.int32)
+    occurrence_starts = np.zeros(2 * num_variables + 1, np.int32)
+    _list_occurrences(literals, starts, occurrences, occurrence_starts)
+    empty = bool((starts[1:] == starts[:-1]).any())
+    return Clauses(
+        num_variables, len(starts) - 1, empty, literals, starts, occurrences, occurrence_starts
+    )
+
+
+def model(true: NDArray[Any]) -> list[int]:
+    """DIMACS literals, given for each variable whether it is true."""
+    numbers = np.arange(1, len(true) + 1)
+    return np.where(true, numbers, -numbers).tolist()
+
+
+@kernel
+def _tidy(
+    given: NDArray[np.int32],
+    offsets: NDArray[np.int64],
+    literals: NDArray[np.int32],
+    starts: NDArray[np.int32],
+    last_seen: NDArray[np.int32],
+) -> int:
+    kept = size = 0
+    for number in range(1, len(offsets)):
+        tautology = False
+        for at in range(offsets[number - 1], offsets[number]):
+            literal = 2 * abs(given[at]) - 2 + (given[at] < 0)
+            tautology |= last_seen[literal ^ 1] == number
+            if last_seen[literal] != number:
+                last_seen[literal] = number
+                literals[size] = literal
+                size += 1
+        if tautology:
+            size = starts[kept]
+        else:
+            kept += 1
+            starts[kept] = size
+    return kept
+
+
+@kernel
+def _list_occurrences(
+    literals: NDArray[np.int32],
+    starts: NDArray[np.int32],
+    occurrences: NDArray[np.int32],
+    bounds: NDArray[np.int32],
+) -> None:
+    for at in range(len(literals)):
+        bounds[literals[at]] += 1
+    for literal in range(1, len(bounds)):
+        bounds[literal] += bounds[literal - 1]
+    # Filling each list from its end leaves its bound at its start.
+    for clause in range(len(starts) - 2, -1, -1):
+        for at in range(starts[clause], starts[clause + 1]):
+            place = bounds[literals[at]] - 1
+            bounds[literals[at]] = place
+            occurrences[place] = clause

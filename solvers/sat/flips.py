@@ -1,0 +1,193 @@
+"""What the local searches share: a full assignment, its false clauses, and flipping a variable.
+
+A search is a kernel that repeats `next_clause`, its own choice of a literal, and `flip`.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from problems.jit import helper, kernel
+from problems.params import Param
+from solvers.base import Answer
+from solvers.rng import Rng, below, next_word
+from solvers.sat.clauses import Clauses, model
+from solvers.sat.pointers import bare
+
+RESTART = Param("restart", int, None, "steps between fresh random assignments; never if unset", 1)
+
+# Places in `Walk.tally`. RECORD is the fewest false clauses since the last restart.
+STEPS, FALSE, RECORD, REFUSED = range(4)
+
+_ONE = 1 << 32  # one true literal, in a clause's support
+_LOW = _ONE - 1
+
+
+class Walk(NamedTuple):
+    clauses: Clauses
+    rng: Rng
+    tally: NDArray[np.int64]
+    values: NDArray[np.uint8]
+    # A clause's number of true literals, times 2**32, plus the XOR of their variables. When one
+    # literal is true, that names its variable without a look at the clause.
+    support: NDArray[np.int64]
+    # How many clauses each variable satisfies alone. Padded so that any XOR is a valid index.
+    breaks: NDArray[np.int32]
+    false_clauses: NDArray[np.int32]
+    places: NDArray[np.int32]  # of the false clauses, in that list
+    scratch: NDArray[np.int32]
+
+
+class LocalSearch:
+    """Drives the kernel `run(walk, until, *settings)`, and restarts it when that is due."""
+
+    def __init__(
+        self,
+        clauses: Clauses,
+        rng: Rng,
+        run: Callable[..., None],
+        settings: tuple[Any, ...],
+        restart: int | None = None,
+    ) -> None:
+        self._run, self._settings, self._restart = run, settings, restart
+        self.walk = Walk(
+            clauses,
+            rng,
+            tally=np.zeros(4, np.int64),
+            values=np.empty(clauses.num_variables, np.uint8),
+            support=np.empty(clauses.num_clauses, np.int64),
+            breaks=np.empty(1 << clauses.num_variables.bit_length(), np.int32),
+            false_clauses=np.empty(clauses.num_clauses + 1, np.int32),
+            places=np.empty(clauses.num_clauses, np.int32),
+            scratch=np.empty(max(clauses.num_clauses, clauses.num_variables) + 1, np.int32),
+        )
+        self._tries, self._earlier_record = 0, clauses.num_clauses
+        self._start()
+
+    @property
+    def steps(self) -> int:
+        return int(self.walk.tally[STEPS])
+
+    @property
+    def solved(self) -> bool:
+        return not self.walk.tally[FALSE]
+
+    def advance(self, until: int) -> bool:
+        if self.walk.clauses.has_empty_clause:
+            return True
+        while not self.solved and self.steps < until:
+            due = self._tries * self._restart if self._restart else until
+            if self.steps < due:
+                self._run(self.walk, min(due, until), *self._settings)
+            else:
+                self._earlier_record = self._fewest_false()
+                self._start()
+        return self.solved
+
+    def progress(self) -> str:
+        fewest = self._fewest_false()
+        return f"{fewest} false clause{'' if fewest == 1 else 's'}"
+
+    def answer(self) -> Answer:
+        details = {
+            "flips": self.steps - int(self.walk.tally[REFUSED]),
+            "restarts": self._tries - 1,
+            "fewest_false_clauses": self._fewest_false(),
+        }
+        if self.solved:
+            return Answer("sat", model(self.walk.values), details=details)
+        if self.walk.clauses.has_empty_clause:
+            return Answer("unknown", details={**details, "reason": "empty-clause"})
+        return Answer("unknown", details=details)
+
+    def _fewest_false(self) -> int:
+        return min(self._earlier_record, int(self.walk.tally[RECORD]))
+
+    def _start(self) -> None:
+        self._tries += 1
+        self.walk.breaks.fill(0)
+        _assign_at_random(self.walk)
+
+
+@kernel
+def _assign_at_random(state: Walk) -> None:
+    walk = bare(state)
+    clauses = walk.clauses
+    for variable in range(clauses.num_variables):
+        walk.values[variable] = next_word(walk.rng) >> np.uint64(63)
+    false = 0
+    for clause in range(clauses.num_clauses):
+        support = 0
+        for at in range(clauses.starts[clause], clauses.starts[clause + 1]):
+            literal = clauses.literals[at]
+            true = (walk.values[literal >> 1] ^ literal) & 1
+            support = (support + true * _ONE) ^ (true * (literal >> 1))
+        walk.support[clause] = support
+        walk.breaks[support & _LOW] += support >> 32 == 1
+        walk.false_clauses[false], walk.places[clause] = clause, false
+        false += support == 0
+    walk.tally[FALSE] = walk.tally[RECORD] = false
+
+
+@helper
+def unfinished(walk: Walk, until: int) -> bool:
+    return walk.tally[FALSE] > 0 and walk.tally[STEPS] < until
+
+
+@helper
+def next_clause(walk: Walk) -> tuple[int, int]:
+    """Begin a step: draw a false clause, and return where its literals start and end."""
+    walk.tally[STEPS] += 1
+    clause = walk.false_clauses[below(walk.rng, walk.tally[FALSE])]
+    return walk.clauses.starts[clause], walk.clauses.starts[clause + 1]
+
+
+@helper
+def makes(walk: Walk, literal: int) -> int:
+    """How many false clauses hold this literal."""
+    bounds, count = walk.clauses.occurrence_starts, 0
+    for at in range(bounds[literal], bounds[literal + 1]):
+        count += walk.support[walk.clauses.occurrences[at]] == 0
+    return count
+
+
+@helper
+def flip(walk: Walk, literal: int) -> None:
+    """Make a false literal true.
+
+    Whether a clause changes state is close to a coin toss, so the loops do not branch on it:
+    they write every clause to the end of a list, and lengthen the list by 0 or 1.
+    """
+    bounds, occurrences = walk.clauses.occurrence_starts, walk.clauses.occurrences
+    variable, false = literal >> 1, walk.tally[FALSE]
+    walk.values[variable] ^= 1
+
+    made = 0
+    for at in range(bounds[literal], bounds[literal + 1]):
+        clause = occurrences[at]
+        support = walk.support[clause]
+        walk.support[clause] = (support + _ONE) ^ variable
+        walk.breaks[support & _LOW] -= support >> 32 == 1
+        walk.scratch[made] = clause
+        made += support == 0
+    for index in range(made):
+        false -= 1
+        place, last = walk.places[walk.scratch[index]], walk.false_clauses[false]
+        walk.false_clauses[place], walk.places[last] = last, place
+
+    still_false = false
+    for at in range(bounds[literal ^ 1], bounds[(literal ^ 1) + 1]):
+        clause = occurrences[at]
+        support = (walk.support[clause] - _ONE) ^ variable
+        walk.support[clause] = support
+        walk.breaks[support & _LOW] += support >> 32 == 1
+        walk.false_clauses[false] = clause
+        false += support == 0
+    for place in range(still_false, false):
+        walk.places[walk.false_clauses[place]] = place
+
+    walk.breaks[variable] = made
+    walk.tally[FALSE] = false
+    walk.tally[RECORD] = min(walk.tally[RECORD], false)

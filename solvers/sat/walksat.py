@@ -1,0 +1,76 @@
+"""WalkSAT: Selman, Kautz and Cohen, "Noise Strategies for Improving Local Search"."""
+
+from problems import Cnf
+from problems.jit import helper, kernel
+from problems.params import Param
+from solvers.base import Answer, Request, Solver
+from solvers.rng import Rng, below, seeded, uniform
+from solvers.sat.clauses import Clauses, prepare
+from solvers.sat.flips import RESTART, LocalSearch, Walk, flip, makes, next_clause, unfinished
+from solvers.sat.pointers import bare
+from solvers.search import drive
+
+NOISE = Param("noise", float, 0.5, "chance that a flip is random and not greedy", 0, 1)
+
+
+@helper
+def _choose(walk: Walk, start: int, end: int, noise: float, freebie: bool, net: bool) -> int:
+    literals, tied = walk.clauses.literals, walk.scratch
+    least, ties, free = 1 << 32, 0, False
+    for at in range(start, end):
+        cost = walk.breaks[literals[at] >> 1]
+        free |= cost == 0
+        if net:
+            cost -= makes(walk, literals[at])
+        ties *= cost >= least
+        least = min(least, cost)
+        tied[ties] = at
+        ties += cost == least
+    at_random = (uniform(walk.rng) < noise) & (not (freebie & free))
+    drawn = below(walk.rng, end - start if at_random else ties)
+    greedy = tied[drawn]
+    return literals[start + drawn if at_random else greedy]
+
+
+@kernel
+def _run(state: Walk, until: int, noise: float, freebie: bool, net: bool) -> None:
+    walk = bare(state)
+    while unfinished(walk, until):
+        start, end = next_clause(walk)
+        flip(walk, _choose(walk, start, end, noise, freebie, net))
+
+
+def walksat(
+    clauses: Clauses,
+    rng: Rng,
+    noise: float,
+    freebie: bool = True,
+    greedy: str = "break",
+    restart: int | None = None,
+) -> LocalSearch:
+    return LocalSearch(clauses, rng, _run, (noise, freebie, greedy == "net"), restart)
+
+
+def _solve(cnf: Cnf, request: Request) -> Answer:
+    return drive(walksat(prepare(cnf), seeded(request.seed), **request.params), request)
+
+
+SOLVER = Solver(
+    name="walksat",
+    takes=("cnf",),
+    summary="WalkSAT: a random or a greedy flip in a random false clause",
+    solve=_solve,
+    step="flip",
+    params=(
+        NOISE,
+        Param("freebie", bool, True, "always be greedy when some flip would break no clause"),
+        Param(
+            "greedy",
+            str,
+            "break",
+            "what a greedy flip minimises: clauses broken, or broken less mended",
+            choices=("break", "net"),
+        ),
+        RESTART,
+    ),
+)
