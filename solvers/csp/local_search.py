@@ -13,6 +13,7 @@ from problems.params import Param
 from solvers.base import Answer, Request
 from solvers.csp.bitsets import Words, bit, full_word, lowest, without_lowest
 from solvers.csp.store import Ints, Store, build_store, permitted, starts
+from solvers.csp.uncounted import uncounted_kernel
 from solvers.rng import Rng, below, seeded
 
 STEPS, BROKEN, CONFLICTED, CONFLICTS, FEWEST, UNSAVED = range(6)
@@ -135,7 +136,7 @@ def draw_below(rng: Rng, bounds: Ints) -> Ints:
     return bounds
 
 
-@kernel
+@uncounted_kernel
 def rescore(store: Store, walk: Walk, moved: int) -> None:
     """Bring costs, conflicts and the best assignment up to date after `moved` took a new value.
 

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from problems import Csp
-from problems.jit import helper, kernel
+from problems.jit import helper
 from problems.params import Param
 from solvers.base import Answer, Request, Solver
 from solvers.csp.bitsets import NONE, bit
@@ -30,6 +30,7 @@ from solvers.csp.propagation import (
     restore,
 )
 from solvers.csp.store import Ints, Store, build_store
+from solvers.csp.uncounted import uncounted_kernel
 from solvers.rng import Rng, below, seeded
 from solvers.search import drive
 
@@ -127,7 +128,7 @@ def _root(store: Store, seed: int) -> Tree:
     )
 
 
-@kernel
+@uncounted_kernel
 def _search(
     store: Store,
     supports: Supports,

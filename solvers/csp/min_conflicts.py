@@ -1,7 +1,7 @@
 """The min-conflicts heuristic of Minton, Johnston, Philips and Laird, with a random walk."""
 
 from problems import Csp
-from problems.jit import helper, kernel
+from problems.jit import helper
 from problems.params import Param
 from solvers.base import Answer, Request, Solver
 from solvers.csp.local_search import (
@@ -15,11 +15,12 @@ from solvers.csp.local_search import (
     restart_param,
 )
 from solvers.csp.store import Store
+from solvers.csp.uncounted import uncounted_kernel
 from solvers.rng import below, uniform
 from solvers.search import drive
 
 
-@kernel
+@uncounted_kernel
 def _moves(store: Store, walk: Walk, until: int, noise: float) -> None:
     while walk.counters[BROKEN] and walk.counters[STEPS] < until:
         walk.counters[STEPS] += 1

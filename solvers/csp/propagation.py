@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from problems.jit import helper, kernel
+from problems.jit import helper
 from solvers.csp.bitsets import (
     ALL,
     NONE,
@@ -17,6 +17,7 @@ from solvers.csp.bitsets import (
     without_lowest,
 )
 from solvers.csp.store import ALLOWED, Ints, Store, permitted, starts
+from solvers.csp.uncounted import uncounted_kernel
 
 TRAIL, QUEUED, CLOCK = range(3)
 CONSISTENT = -1
@@ -146,7 +147,7 @@ def first_value(store: Store, domains: Domains, variable: int, start: int) -> in
     return next_member(domains.words, first, end, start)
 
 
-@kernel
+@uncounted_kernel
 def propagate(
     store: Store, supports: Supports, domains: Domains, assigned: NDArray[np.bool_]
 ) -> int:

@@ -13,8 +13,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from problems import Constraint, Csp, Table, Unsupported
 from problems.base import MAX_EXPANSION
-from problems.jit import helper, kernel
+from problems.jit import helper
 from solvers.csp.bitsets import ALL, NONE, Words, bit, lowest, without_lowest
+from solvers.csp.uncounted import uncounted_kernel
 from solvers.rng import GAMMA, mix
 
 Ints = NDArray[np.int64]
@@ -134,7 +135,7 @@ def _row_lengths(store: Store, is_original: NDArray[np.bool_]) -> Ints:
     return np.where(worthwhile[store.constraint], lengths, 0).astype(np.int64)
 
 
-@kernel
+@uncounted_kernel
 def _tabulate(store: Store, constraints: Ints, listed: Ints) -> None:
     for constraint in constraints:
         first, end = store.slot_start[constraint], store.slot_start[constraint + 1]

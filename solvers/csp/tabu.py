@@ -7,7 +7,6 @@ Generation of Hard (Satisfiable) Instances", with the settings of their section 
 import numpy as np
 
 from problems import Csp, Unsupported
-from problems.jit import kernel
 from problems.params import Param
 from solvers.base import Answer, Request, Solver
 from solvers.csp.local_search import (
@@ -26,6 +25,7 @@ from solvers.csp.local_search import (
 )
 from solvers.csp.propagation import arc_consistent_values
 from solvers.csp.store import Ints, Store
+from solvers.csp.uncounted import uncounted_kernel
 from solvers.search import drive
 
 # The least change in weight, by the best move, that has the broken constraints' weights raised.
@@ -76,7 +76,7 @@ def _known_solution(csp: Csp, request: Request) -> Ints:
     return np.array(csp.indices(request.hint), np.int64)
 
 
-@kernel
+@uncounted_kernel
 def _moves(
     store: Store,
     walk: Walk,

@@ -1,0 +1,108 @@
+"""Google's CP-SAT on one worker, for CSPs and graphs. OR-Tools is an optional extra."""
+
+import time
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import dataclass
+from typing import Any
+
+from problems import Csp, Graph, Table
+from solvers.base import Answer, Request, Solver
+
+_POLL_SECONDS = 0.01
+
+
+@dataclass(frozen=True)
+class Model:
+    """A problem as CP-SAT takes it, with a variable for each of its variables or vertices."""
+
+    problem: Csp | Graph
+    model: Any
+
+
+def _hand_over(problem: Csp | Graph, request: Request) -> Model:
+    """Writing the model from Python stands in for parsing; presolve is on CP-SAT's clock."""
+    from ortools.sat.python import cp_model
+
+    model = cp_model.CpModel()
+    if isinstance(problem, Csp):
+        _state_csp(model, problem)
+    else:
+        _state_graph(model, problem, request.target)
+    return Model(problem, model)
+
+
+def _state_csp(model: Any, csp: Csp) -> None:
+    variables = [model.new_int_var(0, size - 1, "") for size in csp.domain_sizes.tolist()]
+    for constraint in csp.constraints:
+        scope = [variables[variable] for variable in constraint.scope]
+        if isinstance(constraint, Table) and constraint.allowed:
+            model.add_allowed_assignments(scope, constraint.tuples.tolist())
+        else:
+            forbidden = constraint.forbidden(csp.shape(constraint))
+            model.add_forbidden_assignments(scope, forbidden.tolist())
+
+
+def _state_graph(model: Any, graph: Graph, target: int | None) -> None:
+    chosen = [model.new_bool_var("") for _ in range(graph.num_vertices)]
+    for first, second in graph.exclusions().tolist():
+        model.add_at_most_one(chosen[first], chosen[second])
+    if target is None:
+        model.maximize(sum(chosen))
+    else:
+        least = min(max(graph.independent_size(target), 0), graph.num_vertices + 1)
+        model.add(sum(chosen) >= least)
+
+
+def _solve(given: Model, request: Request) -> Answer:
+    from ortools.sat.python import cp_model
+
+    solver = cp_model.CpSolver()
+    solver.parameters.num_workers = 1
+    solver.parameters.random_seed = request.seed % (2**31 - 1)
+    solver.parameters.catch_sigint_signal = False
+    status = _run(solver, given.model, request)
+    if status == cp_model.MODEL_INVALID:
+        raise RuntimeError(f"CP-SAT refused the model: {given.model.validate()}")
+
+    steps, details = solver.num_conflicts, {"branches": solver.num_branches}
+    if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        refuted = status == cp_model.INFEASIBLE
+        return Answer("unsat" if refuted else "unknown", steps=steps, details=details)
+    problem, values = given.problem, list(solver.response_proto.solution)
+    if isinstance(problem, Csp):
+        solution = problem.solution(values[: problem.num_variables])
+        return Answer("sat", solution, steps, details=details)
+    found = problem.solution(v for v in range(problem.num_vertices) if values[v])
+    if request.target is not None:
+        return Answer("sat", found, steps, details=details)
+    optimal = status == cp_model.OPTIMAL
+    details["bound"] = problem.independent_size(round(solver.best_objective_bound))
+    return Answer("sat" if optimal else "unknown", found, steps, optimal=optimal, details=details)
+
+
+def _run(solver: Any, model: Any, request: Request) -> Any:
+    """Solve in a second thread, because Python handles signals only in this one."""
+    with ThreadPoolExecutor(1) as pool:
+        running = pool.submit(solver.solve, model)
+        try:
+            while wait([running], _POLL_SECONDS).not_done and not request.should_stop():
+                pass
+        finally:
+            while not running.done():  # a request that comes before the search starts is lost
+                solver.stop_search()
+                time.sleep(_POLL_SECONDS / 10)
+        return running.result()
+
+
+SOLVER = Solver(
+    name="cpsat",
+    takes=("csp", "graph"),
+    summary="CP-SAT from OR-Tools, on one worker; proves a graph's optimum",
+    solve=_solve,
+    step="conflict",
+    complete=True,
+    step_limit=False,
+    reproducible=False,
+    requires="ortools",
+    hand_over=_hand_over,
+)

@@ -1,0 +1,248 @@
+"""DPLL with look-ahead, after Li and Anbulagan's Satz.
+
+Each node tries both values of some variables by unit propagation. A value that fails fixes the
+other; the variable whose two values shorten the formula most is branched on.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from problems import Cnf
+from problems.jit import helper
+from problems.params import Param
+from solvers.base import Answer, Request, Solver
+from solvers.csp.uncounted import uncounted_kernel
+from solvers.rng import Rng, below, seeded
+from solvers.sat.clauses import Clauses, model, prepare
+from solvers.sat.dpll_trail import (
+    FREE,
+    HEIGHT,
+    LONG,
+    SHORTENED,
+    TRUE,
+    Trail,
+    free_literals,
+    propagate,
+    push,
+    trail_of_units,
+    unwind,
+)
+from solvers.search import drive
+
+BRANCHES, BACKTRACKS, FAILED_LITERALS, DEPTH, CHOICE = range(5)
+PAUSED, SOLVED, EXHAUSTED = range(3)
+NO_CHOICE, CONFLICT = -1, -2
+# By number of free literals: a clause counts as five that are one literal longer.
+_WORTH = np.array([25 / 5**length for length in range(24)])
+
+
+class Tree(NamedTuple):
+    counters: NDArray[np.int64]  # indexed by BRANCHES to CHOICE
+    path: NDArray[np.int64]  # the place in the trail of each decision that has an untried branch
+    presence: NDArray[np.float64]  # by literal: the worth of the unsatisfied clauses that hold it
+    binary: NDArray[np.int64]  # by literal: how many of those are binary
+    effect: NDArray[np.float64]  # by literal: how far setting it shortens the formula
+    candidates: NDArray[np.int64]
+    rng: Rng
+
+
+class Dpll:
+    def __init__(self, cnf: Cnf, request: Request) -> None:
+        self.clauses, self.params = prepare(cnf), request.params
+        self.trail = trail_of_units(self.clauses)
+        count = cnf.num_variables
+        self.tree = Tree(
+            counters=np.array([0, 0, 0, 0, NO_CHOICE]),
+            path=np.empty(count, np.int64),
+            presence=np.empty(2 * count),
+            binary=np.empty(2 * count, np.int64),
+            effect=np.empty(2 * count),
+            candidates=np.empty(count, np.int64),
+            rng=seeded(request.seed),
+        )
+        self.status = EXHAUSTED if self.clauses.has_empty_clause else PAUSED
+
+    @property
+    def steps(self) -> int:
+        return int(self.tree.counters[BRANCHES])
+
+    def advance(self, until: int) -> bool:
+        if self.status == PAUSED:
+            settings = self.params["candidates"], self.params["randomize"]
+            self.status = _search(self.clauses, self.trail, self.tree, *settings, until)
+        return self.status != PAUSED
+
+    def progress(self) -> str:
+        return ""
+
+    def answer(self) -> Answer:
+        details = {
+            "backtracks": int(self.tree.counters[BACKTRACKS]),
+            "failed_literals": int(self.tree.counters[FAILED_LITERALS]),
+        }
+        if self.status == SOLVED:
+            return Answer("sat", model(self.trail.value[:-1:2] == TRUE), details=details)
+        return Answer("unsat" if self.status == EXHAUSTED else "unknown", details=details)
+
+
+@uncounted_kernel
+def _search(
+    clauses: Clauses, trail: Trail, tree: Tree, enough: int, randomize: bool, until: int
+) -> int:
+    fresh = np.int64(0)  # where the literals that are yet to be propagated begin
+    while True:
+        choice = tree.counters[CHOICE]
+        if choice == CONFLICT:
+            tree.counters[BACKTRACKS] += 1
+            if tree.counters[DEPTH] == 0:
+                return EXHAUSTED
+            tree.counters[DEPTH] -= 1
+            fresh = tree.path[tree.counters[DEPTH]]
+            choice = trail.literals[fresh] ^ 1
+            unwind(trail, fresh)
+        elif choice != NO_CHOICE:
+            if tree.counters[BRANCHES] >= until:
+                return PAUSED
+            tree.counters[BRANCHES] += 1
+            tree.path[tree.counters[DEPTH]] = fresh = trail.counters[HEIGHT]
+            tree.counters[DEPTH] += 1
+        if choice >= 0:
+            push(trail, choice)
+        if not propagate(clauses, trail, fresh):
+            tree.counters[CHOICE] = CONFLICT
+        elif _survey_clauses(clauses, trail, tree):
+            _set_pure_literals(clauses, trail, tree)
+            count = _select_candidates(clauses, trail, tree, enough)
+            alive = _look_ahead(clauses, trail, tree, count)
+            tree.counters[CHOICE] = _choose(trail, tree, count, randomize) if alive else CONFLICT
+            fresh = trail.counters[HEIGHT]
+        else:
+            return SOLVED
+
+
+@helper
+def _worth(length: int) -> float:
+    return _WORTH[min(length, len(_WORTH) - 1)]
+
+
+@helper
+def _survey_clauses(clauses: Clauses, trail: Trail, tree: Tree) -> bool:
+    """Fill in `presence` and `binary`; False if every clause is satisfied."""
+    for literal in range(len(tree.presence)):
+        tree.presence[literal], tree.binary[literal] = 0.0, 0
+    unsatisfied = False
+    for clause in range(clauses.num_clauses):
+        length, _ = free_literals(clauses, trail, clause)
+        if length > 0:
+            unsatisfied = True
+            for at in range(clauses.starts[clause], clauses.starts[clause + 1]):
+                tree.presence[np.uint32(clauses.literals[at])] += _worth(length)
+                tree.binary[np.uint32(clauses.literals[at])] += length == 2
+    return unsatisfied
+
+
+@helper
+def _set_pure_literals(clauses: Clauses, trail: Trail, tree: Tree) -> None:
+    """They shorten no clause, so they need no propagation."""
+    for literal in range(2 * clauses.num_variables):
+        if trail.value[literal] == FREE and tree.presence[literal ^ 1] == 0:
+            push(trail, literal)
+
+
+@helper
+def _select_candidates(clauses: Clauses, trail: Trail, tree: Tree, enough: int) -> int:
+    """Variables that are in binary clauses with both signs, 4 times or else 3; or else all."""
+    count = 0
+    for least in (4, 3, 0):
+        count = 0
+        for variable in range(clauses.num_variables):
+            positive, negative = tree.binary[2 * variable], tree.binary[2 * variable + 1]
+            occurrences = positive + negative if min(positive, negative) else 0
+            if trail.value[2 * variable] == FREE and occurrences >= least:
+                tree.candidates[count] = variable
+                count += 1
+        if count >= enough:
+            break
+    return count
+
+
+@helper
+def _look_ahead(clauses: Clauses, trail: Trail, tree: Tree, count: int) -> bool:
+    """Measure the candidates' effects and fix failed literals; False if the node has no model."""
+    for place in range(2 * count):
+        literal = 2 * tree.candidates[place >> 1] + (place & 1)
+        if trail.value[literal] != FREE:
+            continue
+        height = trail.counters[HEIGHT]
+        push(trail, literal)
+        if propagate(clauses, trail, height):
+            tree.effect[literal] = _effect(clauses, trail, tree)
+            unwind(trail, height)
+            continue
+        tree.counters[FAILED_LITERALS] += 1
+        unwind(trail, height)
+        push(trail, literal ^ 1)
+        if not propagate(clauses, trail, height):
+            return False
+    return True
+
+
+@helper
+def _effect(clauses: Clauses, trail: Trail, tree: Tree) -> float:
+    """Weigh each clause just shortened by the clauses that it could be resolved with."""
+    effect = 0.0
+    for place in range(trail.counters[SHORTENED]):
+        at = np.uint32(trail.shortened[place])
+        first, second = trail.partners[at, 0], trail.partners[at, 1]
+        if first != LONG:
+            remains = (trail.value[np.uint32(first)] | trail.value[np.uint32(second)]) == FREE
+            opposed = tree.presence[np.uint32(first ^ 1)] + tree.presence[np.uint32(second ^ 1)]
+            effect += opposed * remains
+            continue
+        clause = clauses.occurrences[at]
+        length, _ = free_literals(clauses, trail, clause)
+        if length > 0:
+            for cell in range(clauses.starts[clause], clauses.starts[clause + 1]):
+                if trail.value[clauses.literals[cell]] == FREE:
+                    effect += _worth(length) * tree.presence[clauses.literals[cell] ^ 1]
+    return effect
+
+
+@helper
+def _choose(trail: Trail, tree: Tree, count: int, randomize: bool) -> int:
+    """The literal to try first, or NO_CHOICE if the look-ahead fixed every candidate."""
+    choice, highest, ties = NO_CHOICE, -1.0, 0
+    for place in range(count):
+        literal = 2 * tree.candidates[place]
+        if trail.value[literal] == FREE:
+            positive, negative = tree.effect[literal], tree.effect[literal + 1]
+            # The product favours two small subtrees over a tiny one and a large one.
+            score = 1024 * positive * negative + positive + negative
+            ties = 1 if score > highest else ties + (score == highest)
+            if score > highest or (score == highest and randomize and not below(tree.rng, ties)):
+                choice, highest = literal + (negative < positive), score
+                if randomize and negative == positive:
+                    choice = literal + below(tree.rng, 2)
+    return choice
+
+
+SOLVER = Solver(
+    name="dpll",
+    takes=("cnf",),
+    summary="complete look-ahead search in the manner of Satz",
+    solve=lambda cnf, request: drive(Dpll(cnf, request), request),
+    step="branch (a node split on a variable)",
+    params=(
+        Param(
+            "candidates",
+            int,
+            10,
+            "widen the look-ahead until it has this many variables, or all of them",
+            low=1,
+        ),
+        Param("randomize", bool, False, "break ties between variables and values at random"),
+    ),
+    complete=True,
+)

@@ -1,0 +1,103 @@
+"""A partial assignment that can be extended by unit propagation and taken back."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from problems.jit import helper
+from solvers.sat.clauses import Clauses
+
+FALSE, FREE, TRUE = -1, 0, 1
+HEIGHT, SHORTENED = range(2)
+LONG = -1
+
+
+class Trail(NamedTuple):
+    value: NDArray[np.int8]  # by literal, and then one that is always false
+    literals: NDArray[np.int32]  # the true ones, oldest first
+    counters: NDArray[np.int64]  # indexed by HEIGHT and SHORTENED
+    # By occurrence: the clause's other two literals, padded with the false one, or else LONG.
+    # Most clauses are then never looked up.
+    partners: NDArray[np.int32]
+    shortened: NDArray[np.int32]  # occurrences that the last propagation left with 2+ literals
+
+
+def trail_of_units(clauses: Clauses) -> Trail:
+    """The unit clauses, set but not yet propagated. Of two that clash, one is left to fail."""
+    false = 2 * clauses.num_variables
+    units = clauses.literals[clauses.starts[:-1][np.diff(clauses.starts) == 1]]
+    units = units[np.unique(units >> 1, return_index=True)[1]]
+    value = np.zeros(false + 1, np.int8)
+    value[units], value[units ^ 1], value[false] = TRUE, FALSE, FALSE
+    literals = np.empty(clauses.num_variables, np.int32)
+    literals[: len(units)] = units
+    shortened = np.empty(len(clauses.occurrences) + 1, np.int32)
+    return Trail(value, literals, np.array([len(units), 0]), _partners(clauses), shortened)
+
+
+def _partners(clauses: Clauses) -> NDArray[np.int32]:
+    false = 2 * clauses.num_variables
+    own = np.arange(false).repeat(np.diff(clauses.occurrence_starts))
+    start = clauses.starts[clauses.occurrences]
+    length = clauses.starts[clauses.occurrences + 1] - start
+    first, second, third = (
+        np.where(place < length, clauses.literals.take(start + place, mode="clip"), false)
+        for place in range(3)
+    )
+    partners = np.where(own == first, third, first), np.where(own == second, third, second)
+    return np.where((length > 3)[:, None], LONG, np.column_stack(partners)).astype(np.int32)
+
+
+@helper
+def push(trail: Trail, literal: int) -> None:
+    trail.value[literal], trail.value[literal ^ 1] = TRUE, FALSE
+    trail.literals[trail.counters[HEIGHT]] = literal
+    trail.counters[HEIGHT] += 1
+
+
+@helper
+def unwind(trail: Trail, height: int) -> None:
+    for place in range(height, trail.counters[HEIGHT]):
+        literal = np.uint32(trail.literals[place])
+        trail.value[literal] = trail.value[literal ^ np.uint32(1)] = FREE
+    trail.counters[HEIGHT] = height
+
+
+@helper
+def free_literals(clauses: Clauses, trail: Trail, clause: int) -> tuple[int, int]:
+    """How many literals of a clause are free, or -1 if it is satisfied; and the last of them."""
+    count = last = 0
+    for at in range(clauses.starts[clause], clauses.starts[clause + 1]):
+        literal = clauses.literals[np.uint32(at)]
+        value = trail.value[np.uint32(literal)]
+        if value == TRUE:
+            return -1, 0
+        count += value == FREE
+        last = literal if value == FREE else last
+    return count, last
+
+
+@helper
+def propagate(clauses: Clauses, trail: Trail, place: int) -> bool:
+    """Follow the literals from that place in the trail on; False at a conflict."""
+    shortened = 0
+    while place < trail.counters[HEIGHT]:
+        false = trail.literals[place] ^ 1
+        place += 1
+        for at in range(clauses.occurrence_starts[false], clauses.occurrence_starts[false + 1]):
+            first, second = trail.partners[np.uint32(at), 0], trail.partners[np.uint32(at), 1]
+            if first == LONG:
+                free, unit = free_literals(clauses, trail, clauses.occurrences[at])
+            else:
+                one, other = trail.value[np.uint32(first)], trail.value[np.uint32(second)]
+                free = -1 if max(one, other) == TRUE else 2 + one + other
+                unit = first if one == FREE else second
+            trail.shortened[np.uint32(shortened)] = at
+            shortened += free > 1
+            if free == 1:
+                push(trail, unit)
+            elif free == 0:
+                return False
+    trail.counters[SHORTENED] = shortened
+    return True
