@@ -11,6 +11,7 @@ from typing import Literal
 
 from problems import Cnf, Csp, Graph, InputError, Problem, Solution
 from problems.formats.compression import decompress
+from problems.formats.instantiation import read_instantiation
 from problems.formats.reading import load
 from problems.formats.text import decode_text, quoted
 
@@ -55,17 +56,20 @@ def solution_lines(problem: Problem, solution: Solution) -> list[str]:
     return [" ".join(["v", *words[i : i + step]]) for i in range(0, len(words) or 1, step)]
 
 
-def read_answer(path: str | os.PathLike[str], problem: Problem) -> Claim:
+def read_answer(
+    path: str | os.PathLike[str], problem: Problem, *, from_zero: bool = False
+) -> Claim:
     data, name = load(path)
-    return parse_answer(decode_text(decompress(data, name), name), problem, name)
+    text = decode_text(decompress(data, name), name)
+    return parse_answer(text, problem, name, from_zero=from_zero)
 
 
-def parse_answer(text: str, problem: Problem, name: str) -> Claim:
+def parse_answer(text: str, problem: Problem, name: str, *, from_zero: bool = False) -> Claim:
     """What the text claims: "unknown" if nothing, and an `InputError` if that is unclear."""
     try:
         if re.match(r'\s*\{\s*"', text):
             return _from_record(text)
-        return _claim(_sort_lines(text), problem)
+        return _claim(_sort_lines(text), problem, from_zero)
     except InputError as error:
         raise InputError(error.cause, name, error.line) from None
 
@@ -119,7 +123,7 @@ def _read_s_line(output: _Output, words: str, number: int) -> None:
         raise InputError(f"unknown verdict {quoted(words)}", line=number)
 
 
-def _claim(output: _Output, problem: Problem) -> Claim:
+def _claim(output: _Output, problem: Problem, from_zero: bool) -> Claim:
     lines = output.values or _untagged_values(output)
     if output.size is not None and not isinstance(problem, Graph):
         raise InputError("this answer is a set of vertices, but the instance is not a graph")
@@ -127,7 +131,7 @@ def _claim(output: _Output, problem: Problem) -> Claim:
         return Claim(output.verdict or "unknown")
     verdict = output.verdict or "sat"
     if isinstance(problem, Graph):  # its best set may follow any verdict on a target
-        return _vertex_claim(verdict, _values(lines), output, problem)
+        return Claim(verdict, *_vertices(_values(lines), output, problem, from_zero))
     if verdict == "unsat":
         raise InputError("the answer says unsat, yet gives a solution", line=lines[0][0])
     if isinstance(problem, Cnf):
@@ -139,9 +143,10 @@ def _untagged_values(output: _Output) -> list[Line]:
     """Without `v` lines, other lines are the solution, unless a verdict shows them for a log."""
     if output.verdict is None or output.size is not None:
         return output.others
-    if output.verdict != "sat" or not all(_is_values(line) for _, line in output.others):
+    if output.verdict != "sat" or not output.others:
         return []
-    return output.others
+    is_xml = output.others[0][1].startswith("<instantiation")
+    return output.others if is_xml or all(_is_values(line) for _, line in output.others) else []
 
 
 def _is_values(line: str) -> bool:
@@ -174,28 +179,30 @@ def _model(lines: list[Line], *, needs_end: bool) -> list[int | None]:
 
 
 def _assignment(lines: list[Line], csp: Csp) -> list[int | None]:
+    if lines[0][1].startswith("<"):
+        return read_instantiation(lines, csp)
     values = _values(lines, gaps=True)
     return values[:-1] if values[csp.num_variables :] == [0] else values
 
 
-def _vertex_claim(
-    verdict: Verdict, values: list[int | None], output: _Output, graph: Graph
-) -> Claim:
+def _vertices(
+    values: list[int | None], output: _Output, graph: Graph, from_zero: bool
+) -> tuple[list[int | None], bool]:
+    """The vertices from 1, and whether they were numbered from 0."""
     if output.size is None and len(values) == graph.num_vertices > 2 and set(values) <= {0, 1}:
-        return Claim(verdict, [vertex for vertex, flag in enumerate(values, 1) if flag])
-    if values[-1:] == [0] and len(values) != output.size:
+        return [vertex for vertex, flag in enumerate(values, 1) if flag], False
+    if values[-1:] == [0] and len(values) != output.size and not from_zero:
         values.pop()
     if output.size not in (None, len(values)):
         raise InputError(f"the answer announces {output.size} vertices, but lists {len(values)}")
+    shifted = one_higher(values)
+    shows_zero = 0 in values and graph.num_vertices not in values
     # The published DIMACS solutions count from 0, although their graphs count from 1.
-    if 0 in values or (output.style == "cqu" and not graph.check(values)):
-        shifted = from_zero(values)
-        if graph.check(shifted) or (0 in values and graph.num_vertices not in values):
-            return Claim(verdict, shifted, renumbered=True)
-    return Claim(verdict, values)
+    as_published = output.style == "cqu" and not graph.check(values) and graph.check(shifted)
+    return (shifted, True) if from_zero or shows_zero or as_published else (values, False)
 
 
-def from_zero(vertices: Solution) -> list[int | None]:
+def one_higher(vertices: Solution) -> list[int | None]:
     """Vertices that were numbered from 0, numbered from 1."""
     return [None if vertex is None else vertex + 1 for vertex in vertices]
 

@@ -8,6 +8,7 @@ import re
 import zlib
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import IO, Any
 
 from problems.errors import InputError
@@ -33,13 +34,10 @@ CODECS = {
         # With no name and no time in the header, the same instance gives the same bytes.
         lambda file: gzip.GzipFile("", "wb", 6, file, mtime=0),
     ),
-    ".bz2": Codec("bzip2", rb"BZh[1-9]", bz2.open, lambda file: bz2.BZ2File(file, "wb")),
-    ".xz": Codec("xz", rb"\xfd7zXZ\x00", lzma.open, lambda file: lzma.LZMAFile(file, "wb")),
+    ".bz2": Codec("bzip2", rb"BZh[1-9]", bz2.open, partial(bz2.open, mode="wb")),
+    ".xz": Codec("xz", rb"\xfd7zXZ\x00", lzma.open, partial(lzma.open, mode="wb")),
     ".lzma": Codec(
-        "lzma",
-        rb"\x5d\x00\x00",
-        lzma.open,
-        lambda file: lzma.LZMAFile(file, "wb", format=lzma.FORMAT_ALONE),
+        "lzma", rb"\x5d\x00\x00", lzma.open, partial(lzma.open, mode="wb", format=lzma.FORMAT_ALONE)
     ),
 }
 

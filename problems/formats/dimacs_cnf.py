@@ -58,14 +58,13 @@ def _declared_clauses(source: Source, tokens: Tokens, declared: int) -> NDArray[
         return values[:-1]  # a stray final 0
     if len(values) and values[-1]:
         cause = f"the file ends inside clause {found + 1} of {declared}, before its 0"
-        source.doubt(cause, tokens.line(len(values)), "ends the clause there")
-        values, found = np.append(values, np.int32(0)), found + 1
+        raise tokens.error(cause, len(values))
     remedy = "takes the clauses as they are" + ", the empty last one too" * ends_empty
     if found < declared:
-        cause = f"the header declares {declared} clauses, but only {found} end with 0"
+        cause = f"the header's clause count is {declared}, but the file ends after {found}"
         source.doubt(cause, source.last_line, remedy)
     elif found > declared:
-        cause = f"the header declares {declared} clauses, but there are {found}"
+        cause = f"the header's clause count is {declared}, but the file has {found}"
         source.doubt(cause, tokens.line(_start_of_clause(values, declared)), remedy)
     return values
 

@@ -26,7 +26,11 @@ def commented_goal(source: Source) -> Goal | None:
 
 
 def build_graph(
-    source: Source, vertices: int, pairs: NDArray[Any], line_of: Callable[[int], int], goal: Goal
+    source: Source,
+    vertices: int,
+    pairs: NDArray[Any],
+    line_of: Callable[[int], int | None],
+    goal: Goal,
 ) -> Graph:
     """The graph with these edges, numbered from 1. `line_of` finds an edge by its row."""
     source.check_size(vertices, "vertices", source.header_line)
@@ -53,7 +57,7 @@ def build_graph(
 def check_edge_count(source: Source, declared: int, listed: int, graph: Graph) -> None:
     """Where edges are listed in both directions, a header may count them once or twice."""
     if declared not in (listed, graph.num_edges):
-        cause = f"the header declares {declared} edges, but the file lists {listed}"
+        cause = f"the header's edge count is {declared}, but the file lists {listed}"
         source.doubt(cause, source.last_line, "takes the edges as they are")
 
 
@@ -68,5 +72,5 @@ def rows_after_header(
     return values.reshape(-1, width), lambda row: first_line + int(np.flatnonzero(counts)[row])
 
 
-def doubt_weights(source: Source, line: int) -> None:
+def doubt_weights(source: Source, line: int | None) -> None:
     source.doubt("vertex weights are not supported", line, "ignores them")

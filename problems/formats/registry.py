@@ -8,6 +8,13 @@ FORMATS: Registry[Format] = Registry(
     {
         "cnf": "problems.formats.dimacs_cnf:FORMAT",
         "dimacs": "problems.formats.dimacs_graph:FORMAT",
+        "dimacs-binary": "problems.formats.dimacs_binary:FORMAT",
+        "pace": "problems.formats.pace:FORMAT",
+        "mtx": "problems.formats.matrix_market:FORMAT",
+        "metis": "problems.formats.metis:FORMAT",
+        "xcsp3": "problems.formats.xcsp3:FORMAT",
+        "xcsp2": "problems.formats.xcsp2:FORMAT",
         "csp": "problems.formats.xu_csp:FORMAT",
+        "rdint": "problems.formats.rdint:FORMAT",
     },
 )

@@ -1,13 +1,17 @@
-"""What the CSP formats share: limits on domains, and scopes that repeat a variable."""
+"""What the CSP formats share: limits on domains and tables, and making tables from tuples."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterable, Sequence
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
-from problems import Table
+from problems import Constraint, Csp, HashedRelation, InputError, Table
+from problems.base import MAX_EXPANSION
 from problems.formats import limits
 from problems.formats.base import Source
+from problems.formats.tokens import Tokens
 
 
 def check_domains(
@@ -20,6 +24,34 @@ def check_domains(
     ):
         if count > limit:
             raise source.error(f"{count:,} {what} are too many (the limit is {limit:,})", line)
+
+
+def check_expansion(csp: Csp, implicit: Iterable[Constraint]) -> None:
+    """Refuse, before any is written, to list more forbidden tuples than could be read again."""
+    total = 0.0
+    for constraint in implicit:
+        values = math.prod(csp.shape(constraint)) * len(constraint.scope)
+        share = constraint.tightness if isinstance(constraint, HashedRelation) else 1
+        total += min(values, MAX_EXPANSION) * share
+        if max(values, total) > MAX_EXPANSION:
+            hashed = isinstance(constraint, HashedRelation)
+            raise InputError(
+                f"listing the forbidden tuples takes more than the limit of {MAX_EXPANSION:,} "
+                f"values; write {'.rdint' if hashed else 'XCSP3 (.xml)'} instead"
+            )
+
+
+def bracketed_rows(tokens: Tokens, start: int, end: int, arity: int) -> NDArray[Any]:
+    """The tokens from `start` to `end`, which must be tuples in brackets, one a row."""
+    values, width = tokens.values[start:end], arity + 2
+    opening, closing, star = map(tokens.syntax.mark, "()*")
+    wrong = (values < tokens.syntax.lowest) & (values != star)
+    wrong[::width] = values[::width] != opening
+    wrong[width - 1 :: width] = values[width - 1 :: width] != closing
+    if wrong.any() or len(values) % width:
+        index = int(np.argmax(wrong)) if wrong.any() else len(values) - 1
+        raise tokens.error(f"expected tuples of {arity} values, each in brackets", start + index)
+    return values.reshape(-1, width)[:, 1:-1]
 
 
 def table_on(scope: Sequence[int], rows: NDArray[Any], *, allowed: bool) -> Table:

@@ -70,7 +70,7 @@ class Tokens:
         text: bytes | None = None,
         first_line: int = 1,
     ) -> None:
-        self._source, self._syntax, self._first_line = source, syntax, first_line
+        self._source, self.syntax, self._first_line = source, syntax, first_line
         self._text = source.text if text is None else text
         self._start, self._stop = start, len(self._text) if stop is None else stop
         self.values = self._scan()
@@ -91,15 +91,15 @@ class Tokens:
 
     def by_line(self) -> tuple[NDArray[Any], NDArray[np.int64]]:
         """The numbers, and how many each line has, for a syntax whose only mark is a newline."""
-        breaks = self.values == self._syntax.mark("\n")
+        breaks = self.values == self.syntax.mark("\n")
         counts = np.diff(np.flatnonzero(breaks), prepend=-1, append=len(breaks)) - 1
         return self.values[~breaks], counts
 
     def _scan(self) -> NDArray[Any]:
-        room = (self._stop - self._start + 1) // (1 if self._syntax.marks else 2)
+        room = (self._stop - self._start + 1) // (1 if self.syntax.marks else 2)
         if self._source.compressed:
             room = min(room, limits.MAX_COMPRESSED_TOKENS)
-        values = np.empty(room, self._syntax.dtype)  # pages that are never written cost nothing
+        values = np.empty(room, self.syntax.dtype)  # pages that are never written cost nothing
         count = 0
         for start, piece in self._pieces():
             found = self._parse(start, piece)
@@ -118,7 +118,7 @@ class Tokens:
             end = start + len(piece)
             if end < self._stop:
                 piece, end = self._cut(start, piece)
-            if piece.translate(None, self._syntax.alphabet):
+            if piece.translate(None, self.syntax.alphabet):
                 piece = self._clean(start, piece)
             yield start, _PADDING + piece + b" "
             start = end
@@ -126,17 +126,17 @@ class Tokens:
     def _cut(self, start: int, piece: bytes) -> tuple[bytes, int]:
         if length := piece.rfind(b"\n") + 1:
             return piece[:length], start + length
-        if comment := self._syntax.comments.search(piece):
+        if comment := self.syntax.comments.search(piece):
             line_end = self._text.find(b"\n", start, self._stop)
             return piece[: comment.start()], self._stop if line_end < 0 else line_end
         piece = piece.rstrip(_NUMERALS) or piece
         return piece, start + len(piece)
 
     def _clean(self, start: int, piece: bytes) -> bytes:
-        piece = self._syntax.comments.sub(b"", piece)
+        piece = self.syntax.comments.sub(b"", piece)
         for typeset, typed in _TYPOGRAPHY.items():
             piece = piece.replace(typeset, typed)
-        if foreign := piece.translate(None, self._syntax.alphabet):
+        if foreign := piece.translate(None, self.syntax.alphabet):
             raise self._unexpected(start, piece, piece.index(foreign[:1]))
         return piece
 
@@ -149,7 +149,7 @@ class Tokens:
             if (sign & (digit[:-2] >= digit[2:])).any() and (odd := _MISPLACED_SIGN.search(piece)):
                 raise self._unexpected(start, piece, odd.start())
         first, last = digit[1:] > digit[:-1], digit[:-1] > digit[1:]
-        for mark in self._syntax.marks:
+        for mark in self.syntax.marks:
             if mark in piece:
                 marked = characters == mark
                 first |= marked[1:]
@@ -167,15 +167,15 @@ class Tokens:
                 values[long] += 10**done * _eight_digits(
                     piece, lasts[long] - done, lengths[long] - done
                 )
-            for huge in firsts[(lengths > _MAX_DIGITS) | (values >= -self._syntax.lowest)]:
+            for huge in firsts[(lengths > _MAX_DIGITS) | (values >= -self.syntax.lowest)]:
                 cause = f"the number {quoted(piece[huge:].split()[0])} is too large"
                 raise self._source.error(cause, self._line(start, piece, huge))
         if b"-" in piece:
             values *= 1 - 2 * (characters.take(firsts - 1) == ord("-")).view(np.int8)
-        if self._syntax.marks:
+        if self.syntax.marks:
             leading = characters.take(firsts)
             marks = np.flatnonzero(leading - np.uint8(ord("0")) >= 10)
-            values[marks] = leading[marks] + np.int64(self._syntax.mark("\0"))
+            values[marks] = leading[marks] + np.int64(self.syntax.mark("\0"))
         return values
 
     def _line(self, start: int, piece: bytes, offset: int) -> int:
@@ -185,9 +185,9 @@ class Tokens:
         line = self._line(start, piece, offset)
         word_start = max(piece.rfind(blank, 0, offset) for blank in b" \t\n") + 1
         word = piece[max(word_start, offset - 20) :].split(maxsplit=1)[0]
-        cause = self._syntax.refusals.get(word.rstrip(_NUMERALS).lower())
+        cause = self.syntax.refusals.get(word.rstrip(_NUMERALS).lower())
         return self._source.error(
-            cause or f"expected {self._syntax.expected}, not {quoted(word)}", line
+            cause or f"expected {self.syntax.expected}, not {quoted(word)}", line
         )
 
 

@@ -38,11 +38,10 @@ def write(
         chosen = _by_ending(problem, endings) if format is None else FORMATS.find(format)
         _check_fit(problem, chosen, endings)
         assert chosen.writer is not None
-        with _output(path) as file:
-            with (
-                endings.codec.writer(file) if endings.codec else contextlib.nullcontext(file) as out
-            ):
-                out.writelines(chosen.writer(problem, _comment_lines(comments)))
+        compressing = endings.codec.writer if endings.codec else contextlib.nullcontext
+        with _output(path) as file, compressing(file) as stream:
+            for piece in chosen.writer(problem, _comment_lines(comments)):
+                stream.write(piece)
     except InputError as error:
         raise InputError(error.cause, name) from None
     except BrokenPipeError:

@@ -11,15 +11,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from problems import Csp, InputError
+from problems import Csp, InputError, Table
 from problems.formats.base import Format, Source
 from problems.formats.spelling import spell_rows
-from problems.formats.tables import check_domains, table_on
+from problems.formats.tables import bracketed_rows, check_domains, check_expansion, table_on
 from problems.formats.tokens import Syntax, Tokens
 
 _FORM = "a constraint 'I J: (A B) (A B) ...'"
 _SYNTAX = Syntax(_FORM, marks=b":()", separators=b",", comment=rb"[cC%#]")
-_COLON, _OPEN, _CLOSE = map(_SYNTAX.mark, ":()")
+_COLON, _CLOSE = map(_SYNTAX.mark, ":)")
 _ENOUGH_FOR_A_PATTERN = 5
 
 Line = tuple[list[int], NDArray[Any]]
@@ -45,25 +45,14 @@ def _constraints(tokens: Tokens) -> Iterator[Line]:
     closes = np.append(-1, np.flatnonzero(values == _CLOSE))
     last_closes = closes[np.searchsorted(closes, np.append(colons[1:], len(values))) - 1]
     start = 0
-    for colon, last_close in zip(colons, last_closes, strict=False):
+    for colon, last_close in zip(colons.tolist(), last_closes.tolist(), strict=False):
         scope, end = values[start:colon].tolist(), max(colon, last_close) + 1
         if not scope or min(scope) < 0:
             raise tokens.error(f"expected {_FORM}", start)
-        yield scope, _tuples(tokens, colon + 1, end, len(scope))
+        yield scope, bracketed_rows(tokens, colon + 1, end, len(scope))
         start = end
     if start < len(values):
         raise tokens.error(f"the file ends inside {_FORM}", len(values))
-
-
-def _tuples(tokens: Tokens, start: int, end: int, arity: int) -> NDArray[Any]:
-    values, width = tokens.values[start:end], arity + 2
-    wrong = values < 0
-    wrong[::width] = values[::width] != _OPEN
-    wrong[width - 1 :: width] = values[width - 1 :: width] != _CLOSE
-    if wrong.any():
-        cause = f"expected tuples of {arity} values, each in brackets"
-        raise tokens.error(cause, start + int(np.argmax(wrong)))
-    return values.reshape(-1, width)[:, 1:-1]
 
 
 def _doubt_short_last_line(source: Source, lines: list[Line]) -> None:
@@ -77,6 +66,7 @@ def _doubt_short_last_line(source: Source, lines: list[Line]) -> None:
 
 def write(csp: Csp, comments: list[str]) -> Iterator[bytes]:
     """The format has no comments, and other programs would stumble over them."""
+    check_expansion(csp, (c for c in csp.constraints if not isinstance(c, Table) or c.allowed))
     if cause := _obstacle(csp):
         raise InputError(f".csp cannot hold this CSP: {cause}; write XCSP3 (.xml) instead")
     for constraint in csp.constraints:

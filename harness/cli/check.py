@@ -1,0 +1,114 @@
+"""harness check: whether an answer, or a proof of unsatisfiability, holds for an instance."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from harness.cli.common import AsGoal, InstanceFile, Relaxed, Target, notice, read_instance
+
+if TYPE_CHECKING:
+    from problems import Graph, Problem, Solution
+    from problems.formats.answers import Claim
+
+Outcome = tuple[bool, str]
+
+
+def command(
+    file: InstanceFile,
+    solution: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="[SOLUTION]", help="A solver's output or a list of values; - is standard input."
+        ),
+    ] = None,
+    proof: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A DRAT proof that a formula is false.")
+    ] = None,
+    target: Target = None,
+    goal: AsGoal = None,
+    from_zero: Annotated[
+        bool, typer.Option("--from-zero", help="The solution numbers vertices from 0.")
+    ] = False,
+    relaxed: Relaxed = False,
+) -> None:
+    """Check a solution, or a proof of unsatisfiability. Exits 0 if it holds and 1 if not."""
+    from problems import InputError
+    from problems.formats.answers import Claim, read_answer
+
+    if solution is None and proof is None:
+        raise InputError("nothing to check: give a SOLUTION file, or --proof FILE")
+    if file == solution == "-":
+        raise InputError("the instance and the solution cannot both come from standard input")
+    problem = read_instance(file, goal, relaxed)
+    for given, option, kinds, what in (
+        (proof is not None, "--proof", ["cnf"], "CNF formulas"),
+        (target is not None, "--target", ["csp", "graph"], "graphs and CSPs"),
+        (from_zero, "--from-zero", ["graph"], "graphs"),
+    ):
+        if given and problem.kind not in kinds:
+            raise InputError(f"{option} applies only to {what}", file)
+    claim = Claim("unsat")
+    if solution is not None:
+        claim = read_answer(solution, problem, from_zero=from_zero)
+    holds, report = _judge(problem, claim, proof, target)
+    if claim.renumbered and not from_zero:
+        notice(f"note: {solution} numbers vertices from 0, so each was read as one higher")
+    print(report)
+    raise typer.Exit(0 if holds else 1)
+
+
+def _judge(problem: "Problem", claim: "Claim", proof: Path | None, target: int | None) -> Outcome:
+    from problems import Cnf, InputError
+
+    if proof is not None and isinstance(problem, Cnf):
+        from problems.drat import check_proof
+
+        if claim.verdict != "unsat":
+            raise InputError("--proof goes with an answer that says unsatisfiable, or with none")
+        result = check_proof(problem, proof)
+        if result.status == "checked":
+            return True, "valid: the proof shows that the formula is unsatisfiable"
+        return (
+            False,
+            f"{'invalid' if result.status == 'rejected' else 'unchecked'}: {result.reason}",
+        )
+    if claim.verdict == "unsat":
+        remedy = "give its proof with --proof" if problem.kind == "cnf" else "it has no proof"
+        return False, f"unchecked: the answer says unsatisfiable; {remedy}"
+    if claim.solution is None:
+        return False, "unchecked: the answer has no solution in it"
+    return _judge_solution(problem, claim, claim.solution, target)
+
+
+def _judge_solution(
+    problem: "Problem", claim: "Claim", solution: "Solution", target: int | None
+) -> Outcome:
+    from problems import Cnf, Graph
+    from problems.graph import GOAL_NAMES
+
+    check = problem.check(solution, target)
+    if isinstance(problem, Graph):
+        wanted = GOAL_NAMES[problem.goal]
+        if check:
+            return True, f"valid: {wanted} of size {check.objective}"
+        if check.objective is None:
+            _suggest_other_readings(problem, solution, claim.renumbered)
+        return False, f"invalid {wanted}: {check.reason}"
+    if not check:
+        return False, f"invalid: {check.reason}"
+    if isinstance(problem, Cnf):
+        return True, f"valid: the model satisfies all {problem.num_clauses} clauses"
+    assigned = f"{check.objective} of {problem.num_variables} variables are set"
+    return True, f"valid: {assigned} and no constraint is broken"
+
+
+def _suggest_other_readings(graph: "Graph", vertices: "Solution", renumbered: bool) -> None:
+    from problems.formats.answers import one_higher
+    from problems.graph import GOAL_NAMES
+
+    if not renumbered and graph.check(one_higher(vertices)):
+        notice("note: it holds if vertices are numbered from 0; if they are, pass --from-zero")
+    for goal, name in GOAL_NAMES.items():
+        if graph.with_goal(goal).check(vertices):
+            notice(f"note: it is a valid {name}; if that is the goal, pass --as {goal}")

@@ -1,0 +1,39 @@
+"""harness convert: the same problem in another file format."""
+
+from typing import Annotated
+
+import typer
+
+from harness.cli.common import AsGoal, InstanceFile, Relaxed, notice, read_instance
+
+
+def command(
+    file: InstanceFile,
+    output: Annotated[
+        str,
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="Its ending picks the format and the compression; - is standard output.",
+        ),
+    ],
+    format: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The format to write, whatever the ending.")
+    ] = None,
+    goal: AsGoal = None,
+    relaxed: Relaxed = False,
+) -> None:
+    """Write the same problem in another file format."""
+    from pathlib import Path
+
+    from problems import Graph
+    from problems.formats import write
+    from problems.graph import GOAL_NAMES
+
+    problem = read_instance(file, goal, relaxed)
+    origin = "standard input" if file == "-" else Path(file).name
+    write(problem, output, comments=[f"converted from {origin}"], format=format)
+    if output != "-":
+        asked = f" (goal: {GOAL_NAMES[problem.goal]})" if isinstance(problem, Graph) else ""
+        notice(f"wrote {output}{asked}")

@@ -1,0 +1,90 @@
+"""Writes XCSP3. Neighbouring constraints that share a table become one group."""
+
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+
+import numpy as np
+from numpy.typing import NDArray
+
+from problems import Constraint, Csp, HashedRelation, Table
+from problems.formats.spelling import spell_rows
+from problems.formats.tables import check_expansion
+from problems.formats.xcsp_names import UNDEFINED, Layout, cell_names
+
+
+def write(csp: Csp, comments: list[str]) -> Iterator[bytes]:
+    check_expansion(csp, (c for c in csp.constraints if isinstance(c, HashedRelation)))
+    layout = Layout.of(csp)
+    names = layout.names()
+    for line in comments:
+        yield f"<!-- {line.replace('--', '- -').replace('--', '- -')} -->\n".encode()
+    yield b'<instance format="XCSP3" type="CSP">\n  <variables>\n'
+    for array, cells in layout.arrays.items():
+        yield _declaration(csp, array, cells).encode()
+    yield b"  </variables>\n  <constraints>\n"
+    for _, run in groupby(enumerate(csp.constraints), lambda pair: _relation_key(csp, *pair)):
+        constraints = [constraint for _, constraint in run]
+        scopes = [" ".join(names[variable] for variable in c.scope) for c in constraints]
+        if len(constraints) == 1:
+            yield from _extension(csp, constraints[0], scopes[0], "    ")
+            continue
+        parameters = " ".join(f"%{place}" for place in range(len(constraints[0].scope)))
+        yield b"    <group>\n"
+        yield from _extension(csp, constraints[0], parameters, "      ")
+        yield "".join(f"      <args> {scope} </args>\n" for scope in scopes).encode()
+        yield b"    </group>\n"
+    yield b"  </constraints>\n</instance>\n"
+
+
+def _relation_key(csp: Csp, number: int, constraint: Constraint) -> object:
+    if not isinstance(constraint, Table):
+        return number
+    domains = [csp.values[variable] for variable in constraint.scope] if csp.values else None
+    return id(constraint.tuples), constraint.allowed, domains
+
+
+def _declaration(csp: Csp, array: str, cells: NDArray[np.int32]) -> str:
+    if not cells.ndim:
+        return f'    <var id="{array}"> {_ranges(csp.domain(int(cells)))} </var>\n'
+    by_domain: dict[Sequence[int], list[str]] = {}
+    variables = cells[cells != UNDEFINED].tolist()
+    for variable, name in zip(variables, cell_names(array, cells), strict=True):
+        by_domain.setdefault(csp.domain(variable), []).append(name)
+    size = "".join(f"[{length}]" for length in cells.shape)
+    opening = f'    <array id="{array}" size="{size}">'
+    if len(by_domain) == 1 and len(variables) == cells.size:
+        return f"{opening} {_ranges(*by_domain)} </array>\n"
+    parts = "".join(
+        f'      <domain for="{" ".join(names)}"> {_ranges(domain)} </domain>\n'
+        for domain, names in by_domain.items()
+    )
+    return f"{opening}\n{parts}    </array>\n"
+
+
+def _ranges(values: Sequence[int]) -> str:
+    words = []
+    for _, members in groupby(enumerate(sorted(values)), lambda pair: pair[1] - pair[0]):
+        run = [str(value) for _, value in members]
+        words += run if len(run) < 3 else [f"{run[0]}..{run[-1]}"]
+    return " ".join(words)
+
+
+def _extension(csp: Csp, constraint: Constraint, scope: str, indent: str) -> Iterator[bytes]:
+    if isinstance(constraint, Table):
+        tag, rows = "supports" if constraint.allowed else "conflicts", constraint.tuples
+    else:
+        tag, rows = "conflicts", constraint.forbidden(csp.shape(constraint))
+    values = _values(csp, constraint.scope, rows)
+    yield f"{indent}<extension>\n{indent}  <list> {scope} </list>\n{indent}  <{tag}> ".encode()
+    if len(constraint.scope) == 1:
+        yield _ranges(values[:, 0].tolist()).encode()
+    else:
+        yield from spell_rows(values, "(", ",", ")")
+    yield f" </{tag}>\n{indent}</extension>\n".encode()
+
+
+def _values(csp: Csp, scope: tuple[int, ...], rows: NDArray[np.int32]) -> NDArray[np.integer]:
+    if csp.values is None:
+        return rows
+    columns = [np.array(csp.values[variable])[rows[:, i]] for i, variable in enumerate(scope)]
+    return np.stack(columns, axis=1)[np.lexsort(columns[::-1])]  # XCSP3 wants tuples in order
