@@ -1,0 +1,117 @@
+"""The constraint graph of a binary CSP, with a slot for each neighbour of each variable."""
+
+from dataclasses import dataclass
+from itertools import chain
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from problems import Constraint, Csp, Unsupported
+from problems.jit import kernel
+from solvers.csp.ulsa.layouts import GROUP_SLOTS
+
+Numbers = NDArray[np.int64]
+
+
+@dataclass(frozen=True)
+class Arcs:
+    """Edge `e` joins two variables that share constraints. Its arcs are 2e, up, and 2e + 1, down."""
+
+    sizes: Numbers
+    allowed: NDArray[np.bool_]  # by unary constraints, for all variables' values end to end
+    lost: list[int]  # variables with no allowed value: they keep their first, and have no edges
+    constraints: list[Constraint]
+    constraint_arc: Numbers  # from each constraint's first variable to its second
+    source: Numbers
+    degree: Numbers
+
+    @property
+    def target(self) -> Numbers:
+        return reverse(self.source)
+
+
+def reverse(by_arc: NDArray[Any]) -> NDArray[Any]:
+    """For each arc, what `by_arc` says of the opposite one."""
+    return by_arc.reshape(-1, 2)[:, ::-1].ravel()
+
+
+def starts(counts: NDArray[Any]) -> Numbers:
+    """Where runs of these lengths begin, and then where the last one ends."""
+    return np.concatenate(([0], np.cumsum(counts)))
+
+
+def arcs_of(csp: Csp) -> Arcs:
+    sizes = csp.domain_sizes.astype(np.int64)
+    binary = [constraint for constraint in csp.constraints if len(constraint.scope) == 2]
+    allowed, lost = np.ones(sizes.sum(), np.bool_), []
+    if len(binary) < len(csp.constraints):
+        lost = _apply_unary(csp, allowed)
+        gone = set(lost)
+        binary = [constraint for constraint in binary if gone.isdisjoint(constraint.scope)]
+    scopes = np.fromiter(chain.from_iterable([c.scope for c in binary]), np.int64)
+    first, second = scopes[::2], scopes[1::2]
+    codes = np.minimum(first, second) * len(sizes) + np.maximum(first, second)
+    pairs, edge = np.unique(codes, return_inverse=True)
+    source = np.column_stack(np.divmod(pairs, len(sizes))).ravel()
+    degree = np.bincount(source, minlength=len(sizes))
+    return Arcs(sizes, allowed, lost, binary, 2 * edge + (first > second), source, degree)
+
+
+def _apply_unary(csp: Csp, allowed: NDArray[np.bool_]) -> list[int]:
+    first = starts(csp.domain_sizes)
+    for number, constraint in enumerate(csp.constraints, 1):
+        if len(constraint.scope) > 2:
+            raise Unsupported(
+                f"ULSA takes constraints on one or two variables, but constraint {number} "
+                f"has {len(constraint.scope)}"
+            )
+        if len(constraint.scope) == 1:
+            (variable,) = constraint.scope
+            values = slice(first[variable], first[variable + 1])
+            allowed[values] &= constraint.permitted(csp.shape(constraint))
+    lost = np.flatnonzero(~np.logical_or.reduceat(allowed, first[:-1]))
+    allowed[first[lost]] = True
+    return list(map(int, lost))
+
+
+def assign_slots(arcs: Arcs) -> tuple[Numbers, Numbers]:
+    """For each arc, its group among its source's groups, and its slot.
+
+    An arc has the same slot in the group that sends it and in the group that receives it (that of
+    its opposite), so its bits travel without a shift. That is an edge colouring of a bipartite
+    graph of degree 8, which Kőnig's theorem says needs only 8 colours.
+    """
+    order = np.argsort(arcs.source, kind="stable")
+    rank = np.empty_like(order)
+    rank[order] = np.arange(len(order)) - np.repeat(starts(arcs.degree)[:-1], arcs.degree)
+    group = rank // GROUP_SLOTS
+    first_group = starts(-(-arcs.degree // GROUP_SLOTS))
+    holder = np.full((2, first_group[-1], GROUP_SLOTS), -1)
+    _colour(first_group[arcs.source] + group, holder)
+    groups, slots = np.nonzero(holder[0] >= 0)
+    slot = np.empty_like(order)
+    slot[holder[0, groups, slots]] = slots
+    return group, slot
+
+
+@kernel
+def _colour(group: Numbers, holder: Numbers) -> None:
+    """Fill `holder[side, group, slot]` with arcs; side 0 sends and side 1 receives."""
+    for arc in range(len(group)):
+        mine = theirs = 0
+        while holder[0, group[arc], mine] >= 0:
+            mine += 1
+        while holder[1, group[arc ^ 1], theirs] >= 0:
+            theirs += 1
+        # Free `mine` at the receiver, by swapping the two slots along their alternating path.
+        side, slot, moved = 1, mine, arc
+        while moved >= 0:
+            at = group[moved ^ side]
+            moved = holder[side, at, slot]
+            if moved >= 0 or at != group[arc ^ 1] or side == 0:
+                other = mine + theirs - slot
+                holder[side, at, slot] = holder[side, at, other]
+                holder[side, at, other] = moved
+            side, slot = 1 - side, mine + theirs - slot
+        holder[0, group[arc], mine] = holder[1, group[arc ^ 1], mine] = arc

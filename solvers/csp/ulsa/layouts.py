@@ -1,0 +1,128 @@
+"""How the bits "this neighbour forbids this value" are packed into vectors.
+
+Each neighbour of a variable has a slot. A *group* is the bits of 8 slots for one *block* of
+values, and takes one byte a value. A *bank* is 4 groups, so 32 slots. A value's conflicts are then
+a population count, and one slot's bits lie in a single 32-byte vector.
+"""
+
+from typing import Any, NamedTuple
+
+from problems.jit import helper
+from solvers.csp.ulsa.methods import compiled_methods
+from solvers.vectors import bit_counts, join, load, store, widen
+
+VECTOR = 32  # bytes
+GROUP_SLOTS = 8
+BANK_GROUPS = 4
+BANK_BITS = 64  # positions in the word that `slots` returns
+
+
+@helper
+def _flip(blockers: Any, at: int, bits: Any) -> None:
+    store(blockers, at, load(blockers, at) ^ bits)
+
+
+@helper
+def _lane_bytes(blockers: Any, at: int, vectors: int) -> int:
+    word = 0
+    for vector in range(vectors):
+        word |= blockers[at + VECTOR * vector] << 8 * vector
+    return word
+
+
+@helper
+def _count_bytes(blockers: Any, at: int) -> Any:
+    first = bit_counts(load(blockers, at)) + bit_counts(load(blockers, at + VECTOR))
+    second = bit_counts(load(blockers, at + 2 * VECTOR))
+    return first + (second + bit_counts(load(blockers, at + 3 * VECTOR)))
+
+
+@compiled_methods
+class Narrow(NamedTuple):
+    """Up to 32 values. A group is one vector: a byte for each value, a bit for each slot."""
+
+    def width(self) -> int:
+        """The values in a block, and the bytes in a group."""
+        return 32
+
+    def one_block(self) -> bool:
+        return True
+
+    def ceiling(self) -> int:
+        """The score of a value that may not be chosen: a lane with every bit set."""
+        return 0xFF
+
+    def conflicts(self, blockers: Any, bank: int) -> Any:
+        """For each value, how many of the bank's slots forbid it."""
+        return _count_bytes(blockers, bank * BANK_GROUPS * VECTOR)
+
+    def slots(self, blockers: Any, bank: int, value: int) -> int:
+        """A word with a bit for each of the bank's slots that forbids `value`."""
+        return _lane_bytes(blockers, bank * BANK_GROUPS * VECTOR + value, BANK_GROUPS)
+
+    def send(self, blockers: Any, targets: Any, group: int, rows: Any, old: int, new: int) -> None:
+        """Hand each of 8 neighbours its bits of the difference between two groups of `rows`."""
+        change = load(rows, old) ^ load(rows, new)
+        for slot in range(GROUP_SLOTS):
+            _flip(blockers, targets[GROUP_SLOTS * group + slot], change & (1 << slot))
+
+
+@compiled_methods
+class Folded(NamedTuple):
+    """Up to 64 values. A group is two vectors of 4 slots; values from 32 take the high nibbles."""
+
+    def width(self) -> int:
+        return 64
+
+    one_block = Narrow.one_block
+    ceiling = Narrow.ceiling
+
+    def conflicts(self, blockers: Any, bank: int) -> Any:
+        at = bank * 2 * BANK_GROUPS * VECTOR
+        bits = load(blockers, at)
+        low, high = bit_counts(bits & 0x0F), bit_counts(bits >> 4)
+        for vector in range(1, 2 * BANK_GROUPS):
+            bits = load(blockers, at + VECTOR * vector)
+            low, high = low + bit_counts(bits & 0x0F), high + bit_counts(bits >> 4)
+        return join(low, high)
+
+    def slots(self, blockers: Any, bank: int, value: int) -> int:
+        at = bank * 2 * BANK_GROUPS * VECTOR + (value & 31)
+        return _lane_bytes(blockers, at, 2 * BANK_GROUPS) >> (value >> 5) * 4 & 0x0F0F0F0F0F0F0F0F
+
+    def send(self, blockers: Any, targets: Any, group: int, rows: Any, old: int, new: int) -> None:
+        for half in range(2):
+            change = load(rows, old + VECTOR * half) ^ load(rows, new + VECTOR * half)
+            for slot in range(4):
+                target = targets[GROUP_SLOTS * group + 4 * half + slot]
+                _flip(blockers, target, change & (0x11 << slot))
+
+
+@compiled_methods
+class General(NamedTuple):
+    """Any domain and any degree: `Narrow` blocks, as many as it takes, counted in 32 bits."""
+
+    width = Narrow.width
+    slots = Narrow.slots
+    send = Narrow.send
+
+    def one_block(self) -> bool:
+        return False
+
+    def ceiling(self) -> int:
+        return 0xFFFFFFFF
+
+    def conflicts(self, blockers: Any, bank: int) -> Any:
+        return widen(_count_bytes(blockers, bank * BANK_GROUPS * VECTOR))
+
+
+Layout = Narrow | Folded | General
+
+# The ceiling of a byte must stay out of reach even of a difference between two counts.
+_BYTE_DEGREE = 127
+
+
+def layout_for(largest_domain: int, highest_degree: int) -> Layout:
+    if largest_domain > Folded().width() or highest_degree > _BYTE_DEGREE:
+        return General()
+    return Narrow() if largest_domain <= Narrow().width() else Folded()

@@ -1,0 +1,148 @@
+"""A ULSA run that can pause: its set-up, its restarts and its answer."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from problems import Csp, Table
+from problems.jit import kernel
+from problems.params import Param
+from solvers.base import Answer, Request
+from solvers.csp.ulsa.arcs import arcs_of
+from solvers.csp.ulsa.cover import Cover, greedy_cover, new_cover
+from solvers.csp.ulsa.layouts import Layout
+from solvers.csp.ulsa.methods import compiled_methods
+from solvers.csp.ulsa.network import Network, build_network, layout_of
+from solvers.csp.ulsa.state import State, assign, clear, new_state
+from solvers.csp.ulsa.walk import CONFLICTS, STEPS, Course
+from solvers.csp.ulsa.watch import FEWEST, NEVER, Watch, advance
+from solvers.rng import seeded
+from solvers.vectors import load_like, pointers
+
+PARAMS = (
+    Param("restart", int, None, "steps between fresh starts (default: never)", low=1),
+    Param(
+        "max_conflicts",
+        int,
+        None,
+        "with a partial target, examine the states with at most this many conflicts "
+        "(default: 5 for one variable left out, 8 for three, 3 more for every further two)",
+        low=0,
+    ),
+)
+
+
+@compiled_methods
+class Conflicts(NamedTuple):
+    """ULSA's own rule: a value's score is its number of conflicts."""
+
+    barred: NDArray[Any]
+
+    def scores(self, conflicts: Any, at: int, random: int) -> Any:
+        return conflicts | load_like(self.barred, at, conflicts)
+
+    def leave(self, network: Network, state: State, variable: int) -> None:
+        pass
+
+
+@kernel
+def _advance(
+    network: Network,
+    state: State,
+    rule: Any,
+    course: Course,
+    watch: Watch,
+    cover: Cover,
+    until: int,
+) -> bool:
+    return advance(network, state, rule, course, watch, cover, until)
+
+
+@kernel
+def _cover_of(network: Network, blank: State, values: NDArray[np.int32], cover: Cover) -> None:
+    network, state, count = pointers(network), pointers(blank), np.int64(0)
+    for variable in range(network.variables):
+        count = assign(network, state, variable, np.int64(values[variable]), count)
+    greedy_cover(network.ends, state.conflicts, count, np.int64(0), pointers(cover))
+
+
+class Ulsa:
+    def __init__(self, csp: Csp, request: Request, layout: Layout | None = None) -> None:
+        self.csp, self.arcs = csp, arcs_of(csp)
+        self.network = build_network(self.arcs, layout_of(self.arcs) if layout is None else layout)
+        self.state = new_state(self.network)
+        self.rule: Any = Conflicts(self.network.barred)
+        variables = csp.num_variables
+        self._target = variables if request.target is None else request.target
+        gap = max(variables - len(self.arcs.lost) - self._target, 0)
+        cap = request.params["max_conflicts"]
+        cap = max((3 * gap + 7) // 2 if cap is None else cap, gap) if gap else 0
+        trail = np.zeros(1 << variables.bit_length(), np.int32)
+        self.course = Course(np.array([0, -1]), seeded(request.seed), trail, len(trail) - 1)
+        self.watch = Watch(gap, cap, np.array([-NEVER, NEVER]), np.zeros(variables, np.int32))
+        self.cover = new_cover(variables)
+        self._restart = request.params["restart"] or -NEVER
+        self._starts, self._met = 1, False
+
+    @property
+    def steps(self) -> int:
+        return int(self.course.counters[STEPS])
+
+    def advance(self, until: int) -> bool:
+        while True:
+            due = self._starts * self._restart
+            self._met = self.walk(min(until, due))
+            if self._met or self.steps >= until:
+                return self._met
+            clear(self.state, self.steps)
+            self.course.counters[CONFLICTS] = -1
+            self._starts += 1
+
+    def walk(self, until: int) -> bool:
+        return bool(
+            _advance(
+                self.network, self.state, self.rule, self.course, self.watch, self.cover, until
+            )
+        )
+
+    def progress(self) -> str:
+        fewest = self._fewest()
+        return f"{fewest} conflict{'' if fewest == 1 else 's'}"
+
+    def answer(self) -> Answer:
+        indices = self._at_target() if self._met else self._part_of_best()
+        indices[self.arcs.lost] = -1
+        solution = self.csp.solution(indices.tolist())
+        details = {"conflicts": self._fewest(), "restarts": self._starts - 1}
+        if np.count_nonzero(indices >= 0) >= self._target:
+            return Answer("sat", solution, details=details)
+        return Answer("unknown", solution, state=self._best(), details=details)
+
+    def _at_target(self) -> NDArray[np.int32]:
+        indices = self.state.value.copy()
+        broken = self.state.conflicts[: self.course.counters[CONFLICTS]]
+        ends = self.network.ends.reshape(-1, 2)[broken]
+        indices[ends[self.cover.left_out[ends] == 1]] = -1
+        return indices
+
+    def _part_of_best(self) -> NDArray[np.int32]:
+        cover = new_cover(self.network.variables)
+        _cover_of(self.network, new_state(self.network), self.watch.best, cover)
+        return np.where(cover.left_out, -1, self.watch.best)
+
+    def _best(self) -> list[int | None]:
+        return self.csp.solution(self.watch.best.tolist())
+
+    def _fewest(self) -> int:
+        if self.arcs.lost:  # the walk does not count their constraints
+            return self.csp.conflicts(self._best())
+        return int(self.watch.counters[FEWEST])
+
+    @classmethod
+    def warm_up(cls, csp: Csp, request: Request) -> None:
+        """Run every kernel once, in the layout that `csp` will get."""
+        clash = Csp([1, 1], [Table((0, 1), [(0, 0)])])
+        search = cls(clash, Request(params=request.params), layout_of(arcs_of(csp)))
+        search.advance(1)
+        search.answer()

@@ -1,0 +1,67 @@
+"""Watches a walk: keeps the state with the fewest conflicts, and sees when the target is met."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from problems.jit import helper
+from solvers.csp.ulsa.cover import Cover, find_cover
+from solvers.csp.ulsa.network import Network
+from solvers.csp.ulsa.state import State
+from solvers.csp.ulsa.walk import CONFLICTS, STEPS, Course, Rule, start, walk
+from solvers.vectors import pointers
+
+FEWEST, KEPT_AT = range(2)  # places in `Watch.counters`
+NEVER = -(2**62)
+
+
+class Watch(NamedTuple):
+    gap: int  # how many variables may be left out
+    cap: int  # states with more conflicts than this are not examined
+    counters: NDArray[np.int64]
+    best: NDArray[np.int32]
+
+
+@helper
+def _keep(network: Network, state: State, course: Course, watch: Watch) -> None:
+    steps, kept_at = course.counters[STEPS], watch.counters[KEPT_AT]
+    # Copying every variable at each improvement would make the first descent quadratic.
+    if steps - kept_at < network.variables:
+        for step in range(kept_at + 1, steps + 1):
+            variable = course.trail[step & course.trail_mask]
+            watch.best[variable] = state.value[variable]
+    else:
+        for variable in range(network.variables):
+            watch.best[variable] = state.value[variable]
+    watch.counters[FEWEST], watch.counters[KEPT_AT] = course.counters[CONFLICTS], steps
+
+
+@helper
+def advance(
+    network: Network,
+    state: State,
+    rule: Any,
+    course: Course,
+    watch: Watch,
+    cover: Cover,
+    until: int,
+) -> bool:
+    """Walk until step `until`, from a fresh start if the state is cleared; True at the target."""
+    network, state, course = pointers(network), pointers(state), pointers(course)
+    scoring: Rule = pointers(rule)
+    watch, cover = pointers(watch), pointers(cover)
+    if course.counters[CONFLICTS] < 0:
+        start(network, state, scoring, course, cover.degree)
+        watch.counters[KEPT_AT] = NEVER
+    while True:
+        count = course.counters[CONFLICTS]
+        if count < watch.counters[FEWEST]:
+            _keep(network, state, course, watch)
+        if count <= watch.cap and find_cover(
+            network.ends, state.conflicts, count, watch.gap, cover
+        ):
+            return True
+        if course.counters[STEPS] >= until:
+            return False
+        walk(network, state, scoring, course, until, max(watch.counters[FEWEST] - 1, watch.cap))

@@ -1,0 +1,257 @@
+"""Vector and bit operations for kernels, as LLVM IR that lowers to AVX2, AVX-512, SSE2 or NEON.
+
+Lanes are unsigned. Vectors combine with `+ & | ^ << >>`, with each other or with a number, which
+then stands in every lane. Memory is reached through `pointers`, so nothing is bounds-checked.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, models, overload, register_model
+from numpy.typing import DTypeLike, NDArray
+
+_CACHE_LINE = 64
+_I1, _I32, _I64 = ir.IntType(1), ir.IntType(32), ir.IntType(64)
+
+
+class Vector(types.Type):
+    def __init__(self, lanes: int, bits: int) -> None:
+        self.lanes, self.bits = lanes, bits
+        super().__init__(f"Vector({lanes} x u{bits})")
+
+    @property
+    def llvm(self) -> Any:
+        return ir.VectorType(ir.IntType(self.bits), self.lanes)
+
+
+@register_model(Vector)
+class _VectorModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, vector: Vector) -> None:
+        super().__init__(manager, vector, vector.llvm)
+
+
+def aligned_zeros(count: int, dtype: DTypeLike = np.uint8) -> NDArray[Any]:
+    """An array that starts on a cache line, so that no vector in it straddles two."""
+    size = count * np.dtype(dtype).itemsize
+    spare = np.zeros(size + _CACHE_LINE, np.uint8)
+    start = -spare.ctypes.data % _CACHE_LINE
+    return spare[start : start + size].view(dtype)
+
+
+@intrinsic
+def pointers(typing: Any, record: Any) -> Any:
+    """A named tuple with each array replaced by a bare pointer; the caller keeps them alive.
+
+    This spares a hot loop Numba's reference counting and its test for negative indices.
+    """
+    kinds = [types.CPointer(f.dtype) if isinstance(f, types.Array) else f for f in record]
+    result = type(record)(kinds, record.instance_class)
+
+    def emit(context: Any, builder: Any, signature: Any, given: Any) -> Any:
+        fields = [
+            context.make_array(kind)(context, builder, field).data
+            if isinstance(kind, types.Array)
+            else field
+            for kind, field in zip(record, cgutils.unpack_tuple(builder, given[0]), strict=True)
+        ]
+        return context.make_tuple(builder, result, fields)
+
+    return result(record), emit
+
+
+def _emits(result: Any, arguments: tuple[Any, ...], emit: Callable[..., Any]) -> Any:
+    """What an intrinsic returns. `emit` takes the builder and the values, integers as 64 bits."""
+    widened = [types.int64 if isinstance(kind, types.Integer) else kind for kind in arguments]
+    return result(*widened), lambda context, builder, signature, values: emit(builder, *values)
+
+
+def _call(builder: Any, name: str, result: Any, *values: Any) -> Any:
+    signature = ir.FunctionType(result, [value.type for value in values])
+    return builder.call(cgutils.get_or_insert_function(builder.module, signature, name), values)
+
+
+def _suffix(vector: Vector) -> str:
+    return f"v{vector.lanes}i{vector.bits}"
+
+
+def _numbers(lanes: int, element: Any = _I32) -> Any:
+    return ir.Constant(ir.VectorType(element, lanes), list(range(lanes)))
+
+
+def _spread(builder: Any, vector: Vector, value: Any) -> Any:
+    if isinstance(value.type, ir.VectorType):
+        return value
+    blank = ir.Constant(vector.llvm, None)
+    first = builder.insert_element(blank, builder.trunc(value, vector.llvm.element), _I32(0))
+    return builder.shuffle_vector(first, blank, ir.VectorType(_I32, vector.lanes)(None))
+
+
+def _address(builder: Any, vector: Vector, pointer: Any, index: Any) -> Any:
+    return builder.bitcast(builder.gep(pointer, [index]), vector.llvm.as_pointer())
+
+
+def _loads(vector: Vector) -> Callable[..., Any]:
+    return lambda builder, pointer, index, *_: builder.load(
+        _address(builder, vector, pointer, index), align=1, typ=vector.llvm
+    )
+
+
+@intrinsic
+def load(typing: Any, pointer: Any, index: Any) -> Any:
+    """The 32 elements from `index` on."""
+    vector = Vector(32, pointer.dtype.bitwidth)
+    return _emits(vector, (pointer, index), _loads(vector))
+
+
+@intrinsic
+def load_like(typing: Any, pointer: Any, index: Any, model: Any) -> Any:
+    """As many elements from `index` on as `model` has lanes."""
+    vector = Vector(model.lanes, pointer.dtype.bitwidth)
+    return _emits(vector, (pointer, index, model), _loads(vector))
+
+
+@intrinsic
+def store(typing: Any, pointer: Any, index: Any, vector: Any) -> Any:
+    def emit(builder: Any, start: Any, offset: Any, value: Any) -> None:
+        builder.store(value, _address(builder, vector, start, offset), align=1)
+
+    return _emits(types.none, (pointer, index, vector), emit)
+
+
+def _define_operator(function: Callable[..., Any], instruction: str) -> None:
+    @intrinsic
+    def apply(typing: Any, left: Any, right: Any) -> Any:
+        def emit(builder: Any, one: Any, other: Any) -> Any:
+            return getattr(builder, instruction)(one, _spread(builder, left, other))
+
+        return _emits(left, (left, right), emit)
+
+    @overload(function, jit_options={"forceinline": True})
+    def on_vectors(left, right):  # type: ignore[no-untyped-def]  # Numba compares signatures
+        return (lambda left, right: apply(left, right)) if isinstance(left, Vector) else None
+
+
+for _function, _instruction in {
+    operator.add: "add",
+    operator.and_: "and_",
+    operator.or_: "or_",
+    operator.xor: "xor",
+    operator.lshift: "shl",
+    operator.rshift: "lshr",
+}.items():
+    _define_operator(_function, _instruction)
+
+
+@intrinsic
+def bit_counts(typing: Any, vector: Any) -> Any:
+    """How many bits are set in each lane."""
+    name = f"llvm.ctpop.{_suffix(vector)}"
+    return _emits(vector, (vector,), lambda builder, v: _call(builder, name, v.type, v))
+
+
+@intrinsic
+def join(typing: Any, low: Any, high: Any) -> Any:
+    """The lanes of `low`, then those of `high`."""
+    both = Vector(2 * low.lanes, low.bits)
+    order = _numbers(both.lanes)
+    return _emits(both, (low, high), lambda builder, a, b: builder.shuffle_vector(a, b, order))
+
+
+@intrinsic
+def widen(typing: Any, vector: Any) -> Any:
+    """The same numbers in 32-bit lanes."""
+    wide = Vector(vector.lanes, 32)
+    return _emits(wide, (vector,), lambda builder, v: builder.zext(v, wide.llvm))
+
+
+@intrinsic
+def lane(typing: Any, vector: Any, number: Any) -> Any:
+    """One lane, counted modulo the number of lanes."""
+
+    def emit(builder: Any, v: Any, index: Any) -> Any:
+        inside = builder.and_(index, _I64(vector.lanes - 1))
+        return builder.zext(builder.extract_element(v, inside), _I64)
+
+    return _emits(types.int64, (vector, number), emit)
+
+
+@intrinsic
+def only_lane(typing: Any, model: Any, number: Any) -> Any:
+    """A vector like `model` with every bit set in one lane, if there is such a lane."""
+
+    def emit(builder: Any, _: Any, index: Any) -> Any:
+        numbers = _numbers(model.lanes, model.llvm.element)
+        same = builder.icmp_unsigned("==", numbers, _spread(builder, model, index))
+        return builder.sext(same, model.llvm)
+
+    return _emits(model, (model, number), emit)
+
+
+@intrinsic
+def least(typing: Any, vector: Any) -> Any:
+    def emit(builder: Any, v: Any) -> Any:
+        name = f"llvm.vector.reduce.umin.{_suffix(vector)}"
+        return builder.zext(_call(builder, name, vector.llvm.element, v), _I64)
+
+    return _emits(types.int64, (vector,), emit)
+
+
+@intrinsic
+def lanes_equal(typing: Any, vector: Any, number: Any) -> Any:
+    """A word with one bit for each lane that holds `number`."""
+
+    def emit(builder: Any, v: Any, wanted: Any) -> Any:
+        same = builder.icmp_unsigned("==", v, _spread(builder, vector, wanted))
+        return builder.zext(builder.bitcast(same, ir.IntType(vector.lanes)), _I64)
+
+    return _emits(types.int64, (vector, number), emit)
+
+
+@intrinsic
+def count_bits(typing: Any, word: Any) -> Any:
+    return _emits(types.int64, (word,), lambda b, w: _call(b, "llvm.ctpop.i64", _I64, w))
+
+
+def _lowest_bit(builder: Any, word: Any) -> Any:
+    return _call(builder, "llvm.cttz.i64", _I64, word, _I1(0))
+
+
+@intrinsic
+def lowest_bit(typing: Any, word: Any) -> Any:
+    """The position of the lowest set bit, or 64 if there is none."""
+    return _emits(types.int64, (word,), _lowest_bit)
+
+
+@intrinsic
+def nth_bit(typing: Any, word: Any, rank: Any) -> Any:
+    """The position of the set bit that has `rank` set bits below it."""
+
+    def emit(context: Any, builder: Any, signature: Any, given: Any) -> Any:
+        bits, below = given
+        if "+bmi2" in context.codegen().magic_tuple()[2].split(","):
+            alone = _call(builder, "llvm.x86.bmi.pdep.64", _I64, builder.shl(_I64(1), below), bits)
+            return _lowest_bit(builder, alone)
+        rest = cgutils.alloca_once_value(builder, bits)
+        with cgutils.for_range(builder, below):
+            left = builder.load(rest)
+            builder.store(builder.and_(left, builder.sub(left, _I64(1))), rest)
+        return _lowest_bit(builder, builder.load(rest))
+
+    return types.int64(types.int64, types.int64), emit
+
+
+@intrinsic
+def either(typing: Any, condition: Any, if_true: Any, if_false: Any) -> Any:
+    """A choice of integers that LLVM may not turn into a branch, for conditions like coin tosses."""
+
+    def emit(builder: Any, flag: Any, one: Any, other: Any) -> Any:
+        chosen = builder.select(flag, one, other)
+        chosen.set_metadata("unpredictable", builder.module.add_metadata([]))
+        return chosen
+
+    return _emits(types.int64, (condition, if_true, if_false), emit)
