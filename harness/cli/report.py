@@ -72,9 +72,10 @@ def command(
     elif list_:
         _write(_listing(analysis).encode(), None)
     elif is_plot:
-        from harness.report import plots
+        from harness.report.plots import find_plot
+        from harness.report.plots.race import scatter_of
 
-        chosen = plots.scatter_of(analysis, *scatter) if scatter else plots.find(analysis, plot)
+        chosen = scatter_of(analysis, *scatter) if scatter else find_plot(analysis, plot or "")
         _write(chosen.picture(format.value), output)
     else:
         _write(documents.render(analysis, format.value, table).encode(), output)

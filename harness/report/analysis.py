@@ -51,8 +51,12 @@ class Analysis:
         return dict(families)
 
     @cached_property
+    def family_standings(self) -> dict[str, list[Standing]]:
+        return {family: self.scores.standings(rows) for family, rows in self.families.items()}
+
+    @cached_property
     def answers(self) -> dict[str, str | None]:
-        """Each instance's answer, "sat" or "unsat", if known. A disqualified word does not count."""
+        """Each instance's answer, "sat" or "unsat", if known from a source that is trusted."""
         answers: dict[str, str | None] = {
             each.name: each.expect or ("sat" if each.planted and each.target is None else None)
             for each in self.instances
@@ -77,15 +81,14 @@ class Analysis:
                 pairs.append((first.name, entrant.name))
         return pairs
 
-    def cost_for(self, entrants: Sequence[str], *, side_by_side: bool) -> Cost:
+    def cost_for(self, entrants: Sequence[str]) -> Cost:
         """Steps, which other machines reproduce, unless they are absent or would mislead."""
         if self.settings.cost:
             return self.settings.cost
         if self.uncounted.intersection(entrants):
             return "time"
         solvers = {entrant.solver for entrant in self.suite.entrants if entrant.name in entrants}
-        unlike = side_by_side and len(solvers) > 1
-        return "time" if unlike and self.scores.measure.field != "steps" else "steps"
+        return "time" if len(solvers) > 1 and self.scores.measure.field != "steps" else "steps"
 
     @cached_property
     def uncounted(self) -> set[str]:

@@ -85,7 +85,10 @@ def cost_per_success(records: Sequence[Record], cost: Cost) -> Estimate | None:
 
 def success_rate(records: Sequence[Record]) -> Estimate:
     share = sum(record.solved for record in records) / len(records)
-    return Estimate(share, *wilson(share, len(_independent_units(records))))
+    units = len(_independent_units(records)) if len(records) >= FEWEST_FOR_INTERVAL else 0
+    return (
+        Estimate(share, *wilson(share, units)) if units >= FEWEST_FOR_INTERVAL else Estimate(share)
+    )
 
 
 def wilson(share: float, trials: int) -> tuple[float, float]:

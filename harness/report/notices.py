@@ -1,9 +1,11 @@
 """What a reader must know before the numbers: the set-up, the verdict and the warnings."""
 
+import fnmatch
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
 from harness.report.analysis import Analysis, counted
+from harness.report.sweeps import studies
 from harness.report.table import number
 
 
@@ -41,7 +43,7 @@ def verdict(analysis: Analysis) -> str:
 
 
 def warnings(analysis: Analysis) -> list[str]:
-    kinds = _standins, _disqualified, _unfinished, _failures, _unlike_costs
+    kinds = _standins, _disqualified, _unfinished, _failures, _unlike_costs, _unmet_settings
     return [warning for kind in kinds for warning in kind(analysis)]
 
 
@@ -88,6 +90,11 @@ def _failures(analysis: Analysis) -> Iterator[str]:
             f"ERRORS: {counted(len(errors), 'run')} of {_some(run.entrant for run in errors)} "
             f"failed, first on {errors[0].instance}{_because(errors[0].message)}"
         )
+    denied = {each.name for each in analysis.instances if each.expect == "unsat"}
+    if found := [
+        r.instance for r in analysis.records if r.status == "sat" and r.instance in denied
+    ]:
+        yield f"UNEXPECTED: the suite expects UNSAT, but a solution checks for {_some(found)}."
     if strays := len(analysis.results.records) - len(analysis.records):
         yield f"IGNORED: {counted(strays, 'record')}, repeated or not in the plan."
 
@@ -102,6 +109,24 @@ def _unlike_costs(analysis: Analysis) -> Iterator[str]:
         yield "SCORED IN STEPS: there is no time limit, and each solver's step is its own."
     if analysis.uncounted:
         yield f"NO STEP COUNT: solved runs of {_some(sorted(analysis.uncounted))} cost the limit."
+
+
+def _unmet_settings(analysis: Analysis) -> Iterator[str]:
+    """A misspelt name in the suite's `report` section must not just leave a plot out."""
+    settings, names = analysis.settings, [each.name for each in analysis.suite.instances]
+    entrants = [*settings.published, *(name for pair in settings.scatter or () for name in pair)]
+    unmet = [f"entrant {name}" for name in entrants if name not in analysis.entrants]
+    unmet += [f"instance {g}" for g in settings.distributions or () if not fnmatch.filter(names, g)]
+    unmet += [
+        f"the published instances of {entrant}"
+        for entrant, figures in sorted(settings.published.items())
+        if not figures.keys() & names
+    ]
+    for asked, growth in (settings.sweeps, False), (settings.growth, True):
+        if asked and analysis.records:
+            unmet += [f"x = {s.sweep.x}" for s in studies(analysis, growth=growth) if not s.curves]
+    if unmet:
+        yield f"NOT SHOWN: the suite's report section names what has no runs: {_some(unmet)}."
 
 
 def _some(names: Iterable[str], most: int = 4) -> str:

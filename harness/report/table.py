@@ -9,6 +9,7 @@ from harness.report.estimates import Estimate
 Cell = str | float | Estimate | None
 Style = Literal["text", "exact", "count", "number", "share"]
 BLANK = "-"
+UNITS = {"time": "CPU seconds", "steps": "steps"}
 
 
 @dataclass(frozen=True)
@@ -18,7 +19,6 @@ class Column:
     style: Style = "number"
     interval: bool = False  # its cells are estimates with intervals
     bound: bool = False  # its cells are estimates that may be lower bounds
-    blank: str = BLANK
 
 
 @dataclass(frozen=True)
@@ -39,8 +39,7 @@ class Table:
         return [
             Shown(column.heading, column.style != "text", _texts(column, cells))
             for column, cells in zip(self.columns, zip(*self.rows, strict=True), strict=False)
-            if column.heading is not None
-            and (column.blank != BLANK or any(cell is not None for cell in cells))
+            if column.heading is not None and any(cell is not None for cell in cells)
         ]
 
 
@@ -87,7 +86,7 @@ def split(widths: Sequence[int], keys: int, room: int, gap: int = 2) -> list[lis
 
 def _texts(column: Column, cells: Sequence[Cell]) -> list[str]:
     write = _writer(column.style, cells)
-    return [column.blank if cell is None else _text(cell, write) for cell in cells]
+    return [BLANK if cell is None else _text(cell, write) for cell in cells]
 
 
 def _writer(style: Style, cells: Sequence[Cell]) -> Callable[[float], str]:

@@ -5,7 +5,7 @@ from functools import partial
 
 from harness.report.analysis import Analysis
 from harness.report.table import Table
-from harness.report.tables import ranking
+from harness.report.tables import costs, curves, differences, ranking
 
 TABLES: dict[str, Callable[[Analysis], Table]] = {
     "ranking": ranking.ranking,
@@ -13,8 +13,19 @@ TABLES: dict[str, Callable[[Analysis], Table]] = {
     "ranking-unsat": partial(ranking.ranking_where, answer="unsat"),
     "solved-by-family": partial(ranking.by_family, score="solved"),
     "par-by-family": partial(ranking.by_family, score="par"),
+    "intervals": differences.intervals,
+    "tests": differences.tests,
+    "encodings": differences.encodings,
     "outcomes": ranking.outcomes,
     "reasons": ranking.reasons,
+    "published": costs.published,
+    "transitions": curves.transitions,
+    "growth": curves.growth,
+    "distributions": curves.distributions,
+    "best": curves.best,
+    "sweeps": curves.sweeps,
+    "families": costs.families,
+    "instances": costs.instances,
 }
 
 

@@ -41,7 +41,7 @@ def by_family(analysis: Analysis, score: str) -> Table:
     order = [row.entrant for row in analysis.standings]
     rows: list[list[Cell]] = []
     for family, members in analysis.families.items():
-        values = {row.entrant: getattr(row, score) for row in analysis.scores.standings(members)}
+        values = {row.entrant: getattr(row, score) for row in analysis.family_standings[family]}
         rows.append([family, len(members), *(values[entrant] for entrant in order)])
     columns = [text_column("family"), Column("instances", "Instances", "count")]
     for row in analysis.standings:

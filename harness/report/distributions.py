@@ -1,0 +1,87 @@
+"""How one entrant's runs on one instance vary with the seed: their cost, and their best result."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+
+from harness.report.analysis import Analysis
+from harness.report.estimates import Estimate, attempts, cost_per_success, spent
+from harness.report.scores import checked_size
+from harness.report.settings import Cost
+from harness.store.manifest import Instance
+from harness.store.record import Record
+
+MANY_RUNS = 20
+_FEWEST_SUCCESSES = 3
+_FEWEST_IN_TAIL = 10
+_STEPHENS_5_PERCENT = 1.094  # Stephens, "EDF Statistics for Goodness of Fit and Some Comparisons"
+
+
+@dataclass(frozen=True)
+class RunTimes:
+    solved: Sequence[float]  # ascending
+    unsolved: Sequence[float]
+    mean: Estimate  # of the fitted exponential
+
+    @property
+    def runs(self) -> int:
+        return len(self.solved) + len(self.unsolved)
+
+    def distance(self) -> float:
+        """Kolmogorov and Smirnov's distance from the fit, up to the last success."""
+        fitted = (-math.expm1(-cost / self.mean.value) for cost in self.solved)
+        return max(max(p - k / self.runs, (k + 1) / self.runs - p) for k, p in enumerate(fitted))
+
+    def looks_exponential(self) -> bool | None:
+        """The test at 5% that allows for a fitted mean. It holds only if every run finished."""
+        if self.unsolved:
+            return None
+        root = math.sqrt(self.runs)
+        modified = (self.distance() - 0.2 / self.runs) * (root + 0.26 + 0.5 / root)
+        return modified <= _STEPHENS_5_PERCENT
+
+    def tail_index(self) -> float | None:
+        """Hill's estimate on the slowest tenth of the runs, allowing for unfinished ones."""
+        ordered = [*self.solved, *self.unsolved]
+        start = self.runs - self.runs // 10
+        finished = len(self.solved) - start
+        if finished < _FEWEST_IN_TAIL or (base := ordered[start - 1]) <= 0:
+            return None
+        excess = math.fsum(math.log(max(cost, base) / base) for cost in ordered[start:])
+        return finished / excess if excess else None
+
+
+def run_times(records: Sequence[Record], cost: Cost) -> RunTimes | None:
+    runs, mean = attempts(records, cost), cost_per_success(records, cost)
+    solved = sorted(spent(run, cost) or 0 for run in runs if run.solved)
+    if mean is None or mean.value <= 0 or len(solved) < _FEWEST_SUCCESSES:
+        return None
+    return RunTimes(solved, [spent(run, cost) or 0 for run in runs if not run.solved], mean)
+
+
+def best_results(runs: Sequence[Record], what: str) -> Counter[int | None]:
+    """How many runs ended with each number of "conflicts" or each set "size".
+
+    A solved run has no conflicts to count, and is counted under None.
+    """
+    values = (run.conflicts if what == "conflicts" else checked_size(run) for run in runs)
+    counts: Counter[int | None] = Counter(value for value in values if value is not None)
+    solved = sum(run.solved and run.conflicts is None for run in runs)
+    if counts and solved and what == "conflicts":
+        counts[None] = solved
+    return counts
+
+
+def sampled(analysis: Analysis) -> Iterator[tuple[Instance, dict[str, Sequence[Record]]]]:
+    """The instances that the suite names or that have many seeds, with each entrant's runs."""
+    for instance in analysis.instances:
+        fewest = 1 if is_named(analysis, instance) else MANY_RUNS
+        runs = {name: analysis.runs.get((instance.name, name), ()) for name in analysis.entrants}
+        if enough := {name: cell for name, cell in runs.items() if len(cell) >= fewest}:
+            yield instance, enough
+
+
+def is_named(analysis: Analysis, instance: Instance) -> bool:
+    return any(fnmatchcase(instance.name, glob) for glob in analysis.settings.distributions or ())

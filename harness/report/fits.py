@@ -1,0 +1,98 @@
+"""What is read off a curve: where it crosses a half, where it peaks and how fast it grows."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+from harness.report.estimates import Estimate, mean, student_t
+
+Samples = Sequence[tuple[float, Estimate]]
+
+
+@dataclass(frozen=True)
+class Line:
+    slope: Estimate
+    intercept: float
+    r_squared: float | None
+    xs: Sequence[float]
+
+
+def halfway(shares: Samples) -> Estimate | None:
+    """Where a share first passes 50%. The interval is where the ends of its own intervals do."""
+    for (x, share), (next_x, next_share) in pairwise(shares):
+        if (share.value >= 0.5) == (next_share.value >= 0.5):
+            continue
+        falling = share.value >= 0.5
+        lows = _crossing([(x, e.low) for x, e in shares if e.low is not None], falling)
+        highs = _crossing([(x, e.high) for x, e in shares if e.high is not None], falling)
+        value = _interpolated((x, share.value), (next_x, next_share.value))
+        early, late = (lows, highs) if falling else (highs, lows)
+        return Estimate(
+            value,
+            max((x for x in early if x <= value), default=None),
+            min((x for x in late if x >= value), default=None),
+        )
+    return None
+
+
+def peak(costs: Samples) -> tuple[Estimate, Estimate] | None:
+    """Where the cost is highest, with the range of x that it cannot be told from; and that cost."""
+    if not costs:
+        return None
+    # A lower bound may hide any cost, so the peak is put in the middle of such points.
+    hidden = [sample for sample in costs if sample[1].censored]
+    x, top = hidden[len(hidden) // 2] if hidden else max(costs, key=lambda sample: sample[1].value)
+    if not hidden and top.low is None:
+        return Estimate(x), top
+    floor = top.value if top.low is None else top.low
+    level = [at for at, cost in costs if cost.censored or _ceiling(cost) >= floor]
+    return Estimate(x, min(level), max(level)), top
+
+
+def exponential(costs: Samples) -> Line | None:
+    """Least squares for log2(cost) against x, on the points that are not lower bounds."""
+    return _least_squares([(x, math.log2(cost)) for x, cost in _complete(costs)])
+
+
+def power_law(costs: Samples) -> Line | None:
+    return _least_squares([(math.log2(x), math.log2(c)) for x, c in _complete(costs) if x > 0])
+
+
+def _ceiling(cost: Estimate) -> float:
+    if cost.high is not None:
+        return cost.high
+    return cost.value if cost.low is None else math.inf
+
+
+def _complete(costs: Samples) -> list[tuple[float, float]]:
+    return [(x, cost.value) for x, cost in costs if not cost.censored and cost.value > 0]
+
+
+def _crossing(points: Sequence[tuple[float, float]], falling: bool) -> list[float]:
+    return [
+        _interpolated(left, right)
+        for left, right in pairwise(points)
+        if (left[1] >= 0.5) == falling and (right[1] >= 0.5) != falling
+    ]
+
+
+def _interpolated(left: tuple[float, float], right: tuple[float, float]) -> float:
+    return left[0] + (right[0] - left[0]) * (0.5 - left[1]) / (right[1] - left[1])
+
+
+def _least_squares(points: Sequence[tuple[float, float]]) -> Line | None:
+    if len(points) < 2:
+        return None
+    xs, ys = zip(*points, strict=True)
+    mean_x, mean_y = mean(xs), mean(ys)
+    spread_x = math.fsum((x - mean_x) ** 2 for x in xs)
+    spread_y = math.fsum((y - mean_y) ** 2 for y in ys)
+    slope = math.fsum((x - mean_x) * (y - mean_y) for x, y in points) / spread_x
+    intercept = mean_y - slope * mean_x
+    if len(points) == 2 or spread_y == 0:
+        return Line(Estimate(slope), intercept, None, xs)
+    residual = math.fsum((y - intercept - slope * x) ** 2 for x, y in points)
+    reach = student_t(len(points) - 2) * math.sqrt(residual / (len(points) - 2) / spread_x)
+    estimate = Estimate(slope, slope - reach, slope + reach)
+    return Line(estimate, intercept, 1 - residual / spread_y, xs)

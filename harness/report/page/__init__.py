@@ -1,0 +1,69 @@
+"""The report as one HTML file that needs nothing else."""
+
+import base64
+from collections.abc import Mapping
+from importlib.resources import files
+
+from jinja2 import Environment, StrictUndefined
+
+from harness.report import notices
+from harness.report.analysis import Analysis
+from harness.report.escape import printable
+from harness.report.page.runs import run_data
+from harness.report.plots import Svg
+from harness.report.table import Table
+
+_OPEN_ROWS = 16  # a longer table starts folded
+
+
+def page(analysis: Analysis, tables: Mapping[str, Table], svgs: Mapping[str, Svg]) -> str:
+    def source(name: str) -> str:
+        return files(__name__).joinpath(name).read_text(encoding="utf-8")
+
+    environment = Environment(
+        autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    environment.filters["text"] = printable
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    return environment.from_string(source("page.html")).render(
+        suite=analysis.suite,
+        description=" ".join(analysis.suite.description.split()),
+        setup=notices.setup(analysis),
+        verdict=notices.verdict(analysis),
+        warnings=notices.warnings(analysis),
+        standins=analysis.standin_note(),
+        tables=tables,
+        open_rows=_OPEN_ROWS,
+        plots=[
+            (name, svg.title, base64.b64encode(svg.for_page.encode()).decode())
+            for name, svg in svgs.items()
+        ],
+        data=run_data(analysis),
+        provenance=_provenance(analysis),
+        style=source("page.css"),
+        script=source("page.js"),
+    )
+
+
+def _provenance(analysis: Analysis) -> list[tuple[str, str]]:
+    manifest = analysis.results.manifest
+    machine = manifest.environment
+    places = sorted({f"{run.host} ({run.cpu})" for run in analysis.records if run.host})
+    facts = [
+        ("Started", manifest.created),
+        ("Runs", f"{len(analysis.records):,} recorded, {manifest.jobs} at a time"),
+        ("Plan hash", manifest.plan_hash),
+        (
+            "Machine",
+            f"{machine.cpu}, {machine.cores} cores, {machine.memory_bytes / 2**30:.1f} GiB",
+        ),
+        ("Ran on", ", ".join(places)),
+        ("System", f"{machine.system}, Python {machine.python}"),
+        ("Packages", ", ".join(f"{name} {version}" for name, version in machine.packages.items())),
+        ("Git revision", machine.git_revision or ""),
+    ]
+    for entrant in analysis.suite.entrants:
+        parts = entrant.model_dump(mode="json", exclude={"name"}, exclude_defaults=True)
+        description = "; ".join(f"{key.replace('_', ' ')}: {v}" for key, v in parts.items())
+        facts.append((f"Entrant {entrant.name}", description))
+    return [(name, value) for name, value in facts if value]

@@ -1,0 +1,134 @@
+"""Distributions over seeds: of the cost of solving, and of the best result."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
+from itertools import islice
+
+import numpy as np
+from matplotlib import ticker
+
+from harness.report.analysis import Analysis
+from harness.report.distributions import RunTimes, best_results, is_named, run_times, sampled
+from harness.report.plots.canvas import INK, Canvas, Plot, entrant_style, floor_for, thinned
+from harness.report.scores import checked_size
+from harness.report.table import UNITS, number
+from harness.store.manifest import Instance
+from harness.store.record import Record
+
+_BY_DEFAULT = 3
+_MOST_BARS = 60
+_AXIS = {"conflicts": "Fewest conflicts reached", "size": "Size of the best set found"}
+Counts = Mapping[str, Counter[int | None]]
+
+
+def plots(analysis: Analysis) -> Iterator[tuple[str, Plot]]:
+    yield from _shortfall(analysis)
+    named = analysis.settings.distributions is not None
+    groups = (
+        list(_of_instance(analysis, instance, cells))
+        for instance, cells in sampled(analysis)
+        if not named or is_named(analysis, instance)
+    )
+    for group in islice(filter(None, groups), None if named else _BY_DEFAULT):
+        yield from group
+
+
+def _of_instance(
+    analysis: Analysis, instance: Instance, cells: Mapping[str, Sequence[Record]]
+) -> Iterator[tuple[str, Plot]]:
+    name, standins = instance.name, analysis.standin_note([instance])
+    cost = analysis.cost_for([entrant for entrant in cells if run_times(cells[entrant], "time")])
+    if times := {e: found for e, runs in cells.items() if (found := run_times(runs, cost))}:
+        for kind, title in ("rtd", "Run-time distribution"), ("survival", "Survival curve"):
+            draw = partial(_run_times, analysis, times, UNITS[cost], kind == "survival")
+            yield f"{kind}-{name}", Plot(f"{title} on {name}", draw, standins)
+    for what, axis in _AXIS.items():
+        counts = {entrant: best_results(runs, what) for entrant, runs in cells.items()}
+        if any(counts[e] and not all(run.solved for run in runs) for e, runs in cells.items()):
+            totals = {entrant: len(runs) for entrant, runs in cells.items()}
+            draw = partial(_histogram, analysis, counts, totals, axis)
+            yield f"best-{what}-{name}", Plot(f"Best results on {name}", draw, standins)
+
+
+def _shortfall(analysis: Analysis) -> Iterator[tuple[str, Plot]]:
+    """Over all the graphs without a target: how far each run ended from the best set known."""
+    counts: dict[str, Counter[int | None]] = {name: Counter() for name in analysis.entrants}
+    totals: Counter[str] = Counter()
+    covered = []
+    for instance in analysis.instances:
+        runs = [run for name in analysis.entrants for run in analysis.runs_of(name, [instance])]
+        sizes = [(run, size) for run in runs if (size := checked_size(run)) is not None]
+        if instance.target is None and sizes and (goal := sizes[0][0].goal):
+            best = (min if goal == "cover" else max)(size for _, size in sizes)
+            for run, size in sizes:
+                counts[run.entrant][abs(best - size)] += 1
+            totals.update(run.entrant for run in runs)
+            covered.append(instance)
+    if len(covered) > 1 and any(gap for gaps in counts.values() for gap in gaps):
+        draw = partial(_histogram, analysis, counts, totals, "Vertices from the best set found")
+        title = f"Best results on {len(covered):,} graphs"
+        yield "best", Plot(title, draw, analysis.standin_note(covered))
+
+
+def _run_times(
+    analysis: Analysis, times: Mapping[str, RunTimes], unit: str, survival: bool, canvas: Canvas
+) -> None:
+    for entrant, own in times.items():
+        style = entrant_style(analysis.entrants.index(entrant))
+        shown = thinned(len(own.solved))
+        costs = np.maximum(np.array(own.solved)[shown], floor_for(own.solved))
+        # The survival curve gives the share that needs this much or more, which is never zero.
+        shares = 1 - shown / own.runs if survival else (shown + 1) / own.runs
+        steps = "steps-pre" if survival else "steps-post"
+        (line,) = canvas.axes.plot(costs, shares, drawstyle=steps, markevery=[-1], **style)
+        solved = f"{len(own.solved):,} of {own.runs:,} solved"
+        canvas.name(line, f"{entrant}: {solved}, m = {number(own.mean.value)}")
+        smooth = np.geomspace(costs[0], costs[-1], 120)
+        left = np.exp(-smooth / own.mean.value)
+        (fit,) = canvas.axes.plot(
+            smooth, left if survival else 1 - left, color=INK, linestyle="--", linewidth=0.8
+        )
+    canvas.name(fit, "exponential fit with mean m")
+    canvas.logarithmic("x")
+    if survival:
+        canvas.axes.set_ylim(0.5 / max(own.runs for own in times.values()), 1.3)
+        canvas.logarithmic("y")
+        canvas.note("A heavy tail would be a straight line here; an exponential one bends down.")
+    else:
+        canvas.axes.set_ylim(-0.02, 1.02)
+        canvas.shares()
+    share = "Share of runs that need more" if survival else "Runs solved"
+    canvas.label(unit[0].upper() + unit[1:], share)
+
+
+def _histogram(
+    analysis: Analysis, counts: Counts, totals: Mapping[str, int], axis: str, canvas: Canvas
+) -> None:
+    counts = {entrant: own for entrant, own in counts.items() if own}
+    values = [value for own in counts.values() for value in own if value is not None]
+    low, span = min(values), max(values) - min(values) + 1
+    width = -(-span // max(_MOST_BARS // len(counts), 8))  # values to a bar
+    solved_at = low - width * max(1, span // width // 6)
+    for index, (entrant, own) in enumerate(counts.items()):
+        bars: Counter[float] = Counter()
+        for value, count in own.items():
+            start = solved_at if value is None else value - (value - low) % width
+            bars[start + (0 if value is None else (width - 1) / 2)] += count
+        thickness = 0.85 * width / len(counts)
+        drawn = canvas.axes.bar(
+            [x + (index - (len(counts) - 1) / 2) * thickness for x in bars],
+            [count / totals[entrant] for count in bars.values()],
+            thickness,
+            color=entrant_style(analysis.entrants.index(entrant))["color"],
+        )
+        canvas.name(drawn, f"{entrant} ({own.total():,} of {totals[entrant]:,} runs)")
+    ticks = ticker.MaxNLocator(10, integer=True, min_n_ticks=1).tick_values(low, low + span - 0.5)
+    labels = {tick: f"{tick:,.0f}" for tick in ticks if low <= tick < low + span}
+    if any(None in own for own in counts.values()):
+        labels[solved_at] = "solved"
+    canvas.axes.set_xticks(list(labels), list(labels.values()))
+    canvas.axes.set_xlim(min([low, *labels]) - width, low + span - 1 + width)
+    canvas.axes.grid(False, axis="x")
+    canvas.shares()
+    canvas.label(axis, "Share of runs")

@@ -1,0 +1,172 @@
+"""The numbers behind the plots of sweeps, growth and distributions."""
+
+from collections.abc import Iterator, Sequence
+
+from harness.report import fits
+from harness.report.analysis import Analysis
+from harness.report.distributions import best_results, run_times, sampled
+from harness.report.estimates import deviation, mean, success_rate
+from harness.report.sweeps import Curve, Study, studies
+from harness.report.table import UNITS, Cell, Column, Table, text_column
+from harness.report.tables.costs import COST_COLUMNS, COST_NOTE, cost_cells
+
+_CURVE = text_column("series"), text_column("entrant"), Column("parameter", "x", "text")
+
+
+def sweeps(analysis: Analysis) -> Table:
+    chosen = [*studies(analysis, growth=False), *studies(analysis, growth=True)]
+    # Two sweeps that differ only in how they are plotted have the same points.
+    points = {
+        (curve.series, curve.entrant, study.sweep.x, point.x, point.instances[0].name): point
+        for study in chosen
+        for curve in study.curves
+        for point in curve.points
+    }
+    rows = [
+        [*key[:4], len(p.instances), p.satisfiable, p.undecided, *cost_cells(p.runs)]
+        for key, p in points.items()
+    ]
+    undecided = any(point.undecided for point in points.values())
+    columns = [
+        *_CURVE,
+        Column("value", "Value", "exact"),
+        Column("instances", "Instances", "count"),
+        Column("satisfiable", "Satisfiable", "share", interval=True),
+        Column("undecided", "Undecided" if undecided else None, "count"),
+        *COST_COLUMNS,
+    ]
+    notes = [COST_NOTE]
+    if undecided:
+        notes.append("Satisfiable: among the decided instances; its interval allows for the rest.")
+    return Table("Sweeps, point by point", columns, rows, notes, _standins(analysis, chosen), 4)
+
+
+def transitions(analysis: Analysis) -> Table:
+    chosen = studies(analysis, growth=False)
+    rows: list[list[Cell]] = []
+    for study, curve, unit, costs in _costs(analysis, chosen):
+        shares = [(p.x, p.satisfiable) for p in curve.points if p.satisfiable]
+        successes = [(p.x, success_rate(p.runs)) for p in curve.points]
+        landmarks = curve.threshold, fits.halfway(shares), fits.halfway(successes)
+        peak = fits.peak(costs) or (None, None)
+        rows.append([curve.series, curve.entrant, study.sweep.x, *landmarks, *peak, unit])
+    columns = [
+        *_CURVE,
+        Column("threshold", "Threshold"),
+        Column("half_satisfiable", "Half satisfiable at", interval=True),
+        Column("half_solved", "Half solved at", interval=True),
+        Column("peak", "Peak at", "exact", interval=True),
+        Column("peak_cost", "Peak cost", interval=True, bound=True),
+        text_column("cost"),
+    ]
+    note = (
+        "Threshold: the generator's theory. Half: where the share first passes 50%, interpolated; "
+        "in brackets, where the ends of its 95% intervals do, or ? outside the sweep. Peak at: "
+        "in brackets, the range whose cost cannot be told from the peak's."
+    )
+    title = "Transitions and peaks"
+    return Table(title, columns, rows, [note, COST_NOTE], _standins(analysis, chosen), keys=3)
+
+
+def growth(analysis: Analysis) -> Table:
+    chosen = studies(analysis, growth=True)
+    rows: list[list[Cell]] = []
+    for study, curve, unit, costs in _costs(analysis, chosen):
+        if line := fits.exponential(costs):
+            power = fits.power_law(costs)
+            rows.append(
+                [
+                    *(curve.series, curve.entrant, study.sweep.x, unit, len(line.xs)),
+                    line.slope,
+                    1 / line.slope.value if line.slope.value > 0 else None,
+                    line.r_squared,
+                    *((power.slope, power.r_squared) if power else (None, None)),
+                ]
+            )
+    columns = [
+        *_CURVE,
+        text_column("cost"),
+        Column("points", "Points", "count"),
+        Column("rate", "Rate b", interval=True),
+        Column("doubles_every", "Doubles every"),
+        Column("rate_r_squared", "R2 of b"),
+        Column("power", "Power k", interval=True),
+        Column("power_r_squared", "R2 of k"),
+    ]
+    note = (
+        "Two least-squares fits of log cost: in proportion to 2^(bx), and to x^k. Points that are "
+        "only lower bounds are left out. In brackets: 95% intervals."
+    )
+    return Table("Growth with size", columns, rows, [note], _standins(analysis, chosen), keys=3)
+
+
+def distributions(analysis: Analysis) -> Table:
+    rows: list[list[Cell]] = []
+    covered = list(sampled(analysis))
+    for instance, cells in covered:
+        for entrant, runs in cells.items():
+            cost = analysis.cost_for([entrant])
+            if times := run_times(runs, cost):
+                variation = None if times.unsolved else deviation(times.solved) / mean(times.solved)
+                test = {True: "not rejected", False: "rejected", None: None}
+                fit = times.mean, variation, times.distance(), test[times.looks_exponential()]
+                counts = times.runs, len(times.solved)
+                rows.append(
+                    [instance.name, entrant, *counts, UNITS[cost], *fit, times.tail_index()]
+                )
+    columns = [
+        text_column("instance"),
+        text_column("entrant"),
+        Column("runs", "Runs", "count"),
+        Column("solved", "Solved", "count"),
+        text_column("cost"),
+        Column("fitted_mean", "Fitted mean", interval=True),
+        Column("variation", "SD/mean"),
+        Column("ks_distance", "KS distance"),
+        text_column("exponential"),
+        Column("tail_index", "Tail index"),
+    ]
+    note = (
+        "The fit is an exponential, for which SD/mean is 1 and the tail index about 3; an index "
+        "under 2 suggests a heavy tail. Exponential: the Kolmogorov-Smirnov test at 5%, if every "
+        "run finished. In brackets: 95% intervals."
+    )
+    standins = analysis.standin_note(instance for instance, _ in covered)
+    return Table("Run-time distributions", columns, rows, [note], standins, keys=2)
+
+
+def best(analysis: Analysis) -> Table:
+    covered = list(sampled(analysis))
+    rows: list[list[Cell]] = [
+        [instance.name, entrant, what, "solved" if value is None else value, n, n / len(runs)]
+        for instance, cells in covered
+        for entrant, runs in cells.items()
+        if not all(run.solved for run in runs)
+        for what in ("conflicts", "size")
+        for value, n in sorted(best_results(runs, what).items(), key=lambda item: item[0] or 0)
+    ]
+    columns = [
+        text_column("instance"),
+        text_column("entrant"),
+        text_column("result"),
+        Column("value", "Value", "count"),
+        Column("runs", "Runs", "count"),
+        Column("share", "Share", "share"),
+    ]
+    standins = analysis.standin_note(instance for instance, _ in covered)
+    return Table("The best result of each run", columns, rows, (), standins, keys=2)
+
+
+def _costs(
+    analysis: Analysis, chosen: Sequence[Study]
+) -> Iterator[tuple[Study, Curve, str, fits.Samples]]:
+    for study in chosen:
+        for panel in study.panels():
+            cost, average = study.cost_of(analysis, panel), study.sweep.average
+            for curve in panel:
+                yield study, curve, f"{average} {UNITS[cost]}", curve.costs(cost, average)
+
+
+def _standins(analysis: Analysis, chosen: Sequence[Study]) -> str | None:
+    covered = {each.name: each for study in chosen for each in study.instances}
+    return analysis.standin_note(covered.values())
