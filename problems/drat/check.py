@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
-from typing import BinaryIO, Literal
+from typing import Literal
 
 import numpy as np
 
@@ -46,10 +46,10 @@ def warm_up() -> None:
     """Compile or load every kernel, so that no check's time limit pays for it."""
     cnf = Cnf.from_clauses([[1, 2], [1, -2], [-1, 2], [-1, -2]])
     for proof_with_rat in (b"3 0 -3 1 0 0", b"a\6\0a\7\2\0a\0"):
-        _check(cnf, io.BytesIO(proof_with_rat), lambda: False)
+        _check(cnf, io.BufferedReader(io.BytesIO(proof_with_rat)), lambda: False)
 
 
-def _check(cnf: Cnf, file: BinaryIO, should_stop: Callable[[], bool]) -> ProofCheck:
+def _check(cnf: Cnf, file: io.BufferedReader, should_stop: Callable[[], bool]) -> ProofCheck:
     try:
         for _ in _checking(cnf, file):
             if should_stop():
@@ -67,7 +67,7 @@ class _Invalid(Exception):
     """The proof is well formed, but proves nothing."""
 
 
-def _checking(cnf: Cnf, file: BinaryIO) -> Iterator[None]:
+def _checking(cnf: Cnf, file: io.BufferedReader) -> Iterator[None]:
     """Yields wherever the check may stop, and ends without an exception only if the proof holds."""
     sizes = np.diff(cnf.offsets).astype(np.int32)
     blocks = [Steps(cnf.literals, sizes, np.zeros(len(sizes), np.bool_))]

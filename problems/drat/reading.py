@@ -1,16 +1,23 @@
-"""Reads a DRAT proof, text or binary, a block at a time."""
+"""Reads a proof a block at a time: text or binary DRAT, or text FRAT, compressed or not."""
 
+import io
+import lzma
+import re
+import zlib
 from collections.abc import Iterator
-from typing import BinaryIO, NamedTuple
+from typing import IO, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from problems.base import MAX_INDEX
+from problems.formats.compression import CODECS
 from problems.jit import kernel
 
 _BLOCK_BYTES = 2**22
-_NEWLINE, _SPACE, _MINUS, _ZERO, _NINE, _ADD, _COMMENT, _DELETE, _HEADER = b"\n -09acd%"
+_NEWLINE, _SPACE, _MINUS, _ZERO, _NINE, _ADD, _COMMENT, _DELETE = b"\n -09acd"
+_HEADER = ord("%")  # PicoSAT opens with a line "%RUPD32 ..."
+_FRAT_ONLY = tuple(b"oflrt")  # original, final, hints, renumbering, to do
 _NO_FAULT = -1
 
 
@@ -26,12 +33,23 @@ class Malformed(Exception):
     """The file is not DRAT. The message says where."""
 
 
-def read_steps(file: BinaryIO) -> Iterator[Steps]:
+def read_steps(file: io.BufferedReader) -> Iterator[Steps]:
     """The steps up to the first empty lemma. A last step that is cut short is left out."""
+    codec = next((c for c in CODECS.values() if re.match(c.magic, file.peek(8))), None)
+    if codec is None:
+        yield from _steps(file)
+        return
+    try:
+        yield from _steps(codec.reader(file))
+    except (EOFError, OSError, zlib.error, lzma.LZMAError):
+        raise Malformed(f"the proof's {codec.name} data is damaged or cut short") from None
+
+
+def _steps(file: IO[bytes]) -> Iterator[Steps]:
     pending = file.read(_BLOCK_BYTES)
     # Both forms may start with "d", but only the binary one ends its steps with a zero byte.
     binary = pending[:1] == b"a" or (pending[:1] == b"d" and b"\0" in pending)
-    scan = _scan_binary if binary else _scan_text
+    frat = pending.startswith(b"o ")  # it opens by listing the original clauses
     done = 0  # bytes, or lines of text
     while pending:
         following = file.read(max(_BLOCK_BYTES, len(pending) // 2))
@@ -39,7 +57,8 @@ def read_steps(file: BinaryIO) -> Iterator[Steps]:
             pending += b"\n"
         size = len(pending)
         steps = Steps(np.empty(size, np.int32), np.empty(size, np.int32), np.empty(size, np.bool_))
-        count, used, fault = scan(np.frombuffer(pending, np.uint8), *steps)
+        data = np.frombuffer(pending, np.uint8)
+        count, used, fault = _scan_binary(data, steps) if binary else _scan_text(data, steps, frat)
         sizes, deletes = steps.sizes[:count].copy(), steps.deletes[:count].copy()
         yield Steps(steps.literals[: sizes.sum()].copy(), sizes, deletes)
         if fault != _NO_FAULT and binary:
@@ -57,14 +76,11 @@ def read_steps(file: BinaryIO) -> Iterator[Steps]:
 
 
 @kernel
-def _scan_text(
-    data: NDArray[np.uint8],
-    literals: NDArray[np.int32],
-    sizes: NDArray[np.int32],
-    deletes: NDArray[np.bool_],
-) -> tuple[int, int, int]:
+def _scan_text(data: NDArray[np.uint8], steps: Steps, frat: bool) -> tuple[int, int, int]:
+    """FRAT is read as the DRAT in it: without its clause numbers, hints and bookkeeping lines."""
+    literals, sizes, deletes = steps
     count = used = filled = size = number = digits = 0
-    negative = deleting = in_comment = False
+    negative = deleting = in_comment = numbered = False
     for at in range(len(data)):
         byte = data[at]
         if in_comment:
@@ -78,7 +94,9 @@ def _scan_text(
         elif byte == _SPACE or 9 <= byte <= 13:
             if negative and not number:
                 return count, used, at
-            if number:
+            if numbered:
+                numbered = not digits
+            elif number:
                 literals[filled] = -number if negative else number
                 filled += 1
                 size += 1
@@ -95,9 +113,9 @@ def _scan_text(
             negative = True
         elif size or deleting:
             return count, used, at
-        elif byte == _DELETE:
-            deleting = True
-        elif byte == _COMMENT or byte == _HEADER:  # noqa: SIM109 (PicoSAT starts with "%RUP")
+        elif byte == _DELETE or (frat and byte == _ADD):
+            deleting, numbered = byte == _DELETE, frat
+        elif byte in (_COMMENT, _HEADER) or (frat and byte in _FRAT_ONLY):
             in_comment = True
         else:
             return count, used, at
@@ -105,12 +123,8 @@ def _scan_text(
 
 
 @kernel
-def _scan_binary(
-    data: NDArray[np.uint8],
-    literals: NDArray[np.int32],
-    sizes: NDArray[np.int32],
-    deletes: NDArray[np.bool_],
-) -> tuple[int, int, int]:
+def _scan_binary(data: NDArray[np.uint8], steps: Steps) -> tuple[int, int, int]:
+    literals, sizes, deletes = steps
     count = used = filled = size = number = shift = 0
     deleting = False
     for at in range(len(data)):

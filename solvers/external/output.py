@@ -77,17 +77,15 @@ class OutputReader:
         except InputError as error:  # its line number would count only the kept lines
             raise InputError(f"unreadable answer: {error.cause}") from None
         if _EXIT_CODES.get(exit_code, claim.verdict) != claim.verdict:
-            raise InputError(f"printed `s {statuses[-1]}`, but exited with code {exit_code}")
+            raise InputError(f"printed `s {statuses[-1]}`, which its exit code contradicts")
         optimal = isinstance(self._problem, Graph) and statuses[-1].upper() == "OPTIMUM FOUND"
         details = {"exit_code": exit_code}
         return Answer(claim.verdict, claim.solution, optimal=optimal, details=details)
 
     def _refuse_silence(self, exit_code: int) -> None:
         """Without an `s` line, only a clean exit after nothing but comments means "unknown"."""
-        if exit_code < 0:
-            raise InputError(f"was ended by signal {-exit_code} without an `s` line")
         if exit_code:
-            raise InputError(f"exited with code {exit_code} without an `s` line")
+            raise InputError("printed no `s` line")
         if self._kept:
             raise InputError("printed `v` lines without an `s` line")
         if stray := _STRAY_LINE.search(self._head):

@@ -5,7 +5,6 @@ import math
 import os
 import re
 import shutil
-import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -76,18 +75,13 @@ class Program:
         """
         from problems.formats import write
 
-        comments = []
         ending = "xml" if self.input == "xcsp3" else "cnf"
         if isinstance(problem, Graph):
             problem = self._with_own_goal(problem)
-            comments.append(f"goal: {problem.goal}")
-            ending = f"{problem.goal}.dimacs"
+            ending = f"{problem.goal}.dimacs"  # where `arguments` finds the goal
         path = folder / f"{problem.content_hash[:16]}.{ending}"
-        # Moved into place whole, as another run may be reading a file of that name.
-        with tempfile.TemporaryDirectory(dir=folder) as aside:
-            draft = Path(aside, f"draft.{'col' if isinstance(problem, Graph) else ending}")
-            write(problem, draft, comments=comments)
-            return draft.replace(path)
+        write(problem, path)
+        return path
 
     def _with_own_goal(self, graph: Graph) -> Graph:
         if self.input in ("graph", graph.goal):

@@ -4,10 +4,11 @@ import pytest
 
 import solvers
 from problems import Cnf
+from problems.drat import check_proof
 from solvers.base import Request
 from solvers.pysat_adapter import SOLVERS
 from tests.oracles import cnf_models, random_cnf
-from tests.problems.refutations import pigeonhole
+from tests.problems.refutations import pigeonhole, random_3cnf
 from tests.solvers.driving import answer_of
 
 INSTALLED = [name for name, s in SOLVERS.items() if not s.requires or find_spec(s.requires)]
@@ -80,3 +81,13 @@ def test_the_shuffle_is_pinned_and_can_be_turned_off(tmp_path):
     reordered = handed(cnf, seed=1, proof=tmp_path / "proof")
     assert reordered != cnf.clauses()
     assert sorted(reordered) == sorted(cnf.clauses())
+
+
+@pytest.mark.parametrize("name", [name for name in INSTALLED if SOLVERS[name].proofs])
+def test_declared_proofs_check_against_the_original(name, tmp_path):
+    proof = tmp_path / "proof"
+    small = [cnf for cnf in map(random_cnf, range(30)) if not cnf_models(cnf)]
+    for seed, cnf in enumerate([pigeonhole(7), random_3cnf(1, 150, 700), *small]):
+        assert answer_of(name, cnf, seed=seed, proof=proof).verdict == "unsat"
+        assert check_proof(cnf, proof).reason is None
+        proof.unlink()

@@ -1,0 +1,226 @@
+import hashlib
+import os
+import pickle
+import shutil
+import subprocess
+import tracemalloc
+from itertools import pairwise
+from pathlib import Path
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from problems import Cnf, Csp, Graph, InputError, Table, Unsupported
+from problems.drat import check_proof
+from problems.formats import read
+from solvers.external import Program
+from tests.oracles import graph_optimum, graph_sets, random_graph
+from tests.problems.refutations import pigeonhole, random_3cnf
+
+CNF = Cnf.from_clauses([[1, 2], [-1, 3]])
+PATH = Graph(4, [(0, 1), (1, 2), (2, 3)])
+CSP = Csp([2, 2], [Table((0, 1), [(0, 0), (1, 1)])], values=[[5, 7], [5, 7]], names=["a", "b"])
+NOTHING = {"instance": Path("f.cnf"), "seed": 0, "time_limit": None, "proof": None, "target": None}
+
+
+def fed(chunks, problem=CNF):
+    reader = Program(("x",), "cnf").reader(problem)
+    for chunk in chunks:
+        reader.feed(chunk)
+    return reader
+
+
+def really_run(program, problem, folder, **settings):
+    if not shutil.which(program.command[0]):
+        pytest.skip(f"{program.command[0]} is not installed")
+    instance = program.write_instance(problem, folder)
+    arguments = program.arguments(**NOTHING | {"instance": instance} | settings)
+    ended = subprocess.run(arguments, capture_output=True, timeout=60)
+    return fed([ended.stdout], problem).answer(ended.returncode)
+
+
+@pytest.mark.parametrize(
+    ("command", "input", "message"),
+    [
+        (("x",), "dimacs-cnf", "unknown input 'dimacs-cnf'"),
+        (("x", "--seed={sed}"), "cnf", "did you mean 'seed'"),
+        (("x", "{time-limit}"), "cnf", "did you mean 'time_limit'"),
+        (("x", "{proof}"), "graph", "only for cnf input"),
+        (("x", "{target}"), "cnf", "only for graph input"),
+        (("x", "a\0"), "cnf", "NUL"),
+        ((), "cnf", "must start with the program"),
+        (("{instance}",), "cnf", "must start with the program"),
+    ],
+)
+def test_a_bad_program_is_refused(command, input, message):
+    with pytest.raises(InputError, match=message):
+        Program(command, input)
+
+
+def test_placeholders_are_filled_once_and_other_braces_stay():
+    command = ("x", "{instance}", '{"s":{seed}}', "-t{time_limit}", "{proof}", "{} ${home} {A}")
+    program = pickle.loads(pickle.dumps(Program(command, "cnf")))
+    assert (program.takes, program.gives_proofs) == (("cnf",), True)
+    given = {"instance": Path(r"a {seed}\1;.cnf"), "seed": 7, "time_limit": 0.2, "proof": Path("p")}
+    filled = ["x", r"a {seed}\1;.cnf", '{"s":7}', "-t1", "p", "{} ${home} {A}"]
+    assert program.arguments(**NOTHING | given) == filled
+    assert program.arguments(**NOTHING)[3:5] == ["-t1000000", os.devnull]
+
+
+@pytest.mark.parametrize("goal", ["mis", "clique", "cover"])
+def test_a_program_is_told_the_goal(goal, tmp_path):
+    program = Program(("x", "{goal}", "{target}"), "graph")
+    path = program.write_instance(PATH.with_goal(goal), tmp_path)
+    assert program.arguments(**NOTHING | {"instance": path, "target": 2}) == ["x", goal, "2"]
+    assert program.arguments(**NOTHING | {"instance": path})[2] == "0"
+    assert f"c goal: {goal}\n" in path.read_text()
+    assert read(path).content_hash == PATH.with_goal(goal).content_hash
+
+
+@pytest.mark.parametrize(("asked", "known"), [("mis", "clique"), ("clique", "mis")])
+def test_a_program_with_one_goal_gets_an_equivalent_graph(asked, known, tmp_path):
+    graph = random_graph(5).with_goal(asked)
+    written = read(Program(("x",), known).write_instance(graph, tmp_path))
+    assert (written.goal, graph_sets(written)) == (known, graph_sets(graph))
+    with pytest.raises(Unsupported, match="vertex cover"):
+        Program(("x",), known).write_instance(graph.with_goal("cover"), tmp_path)
+
+
+def test_xcsp3_goes_out_and_its_answer_comes_back(tmp_path):
+    path = Program(("x",), "xcsp3").write_instance(CSP, tmp_path)
+    assert read(path).content_hash == CSP.content_hash
+    tagged = b"v <instantiation>\nv <list> b a </list> <values> 5 7 </values>\nv </instantiation>\n"
+    for values in (tagged, b"v 7 5\n"):
+        assert fed([b"s SATISFIABLE\n", values], CSP).answer(0).solution == [7, 5]
+
+
+def test_the_binary_is_hashed_or_said_to_be_unusable(tmp_path):
+    path = tmp_path / "solver"
+    program = Program((str(path),), "cnf")
+    with pytest.raises(InputError, match="no such file"):
+        program.binary_hash()
+    path.write_bytes(b"#!/bin/sh\n")
+    with pytest.raises(InputError, match="not executable"):
+        program.binary_hash()
+    path.chmod(0o755)
+    assert program.binary_hash() == hashlib.sha256(b"#!/bin/sh\n").hexdigest()
+    for name, why in [(str(tmp_path), "folder"), ("sh -c", "own item"), ("no-such-one", "PATH")]:
+        with pytest.raises(InputError, match=why):
+            Program((name,), "cnf").binary_hash()
+
+
+@given(st.lists(st.integers(0, 110)))
+def test_the_answer_does_not_depend_on_where_chunks_end(cuts):
+    output = (
+        b"c s UNSATISFIABLE\nversion 2\nsolving v 9\n\xff\n50%\rs SATISFIABLE\r\n"
+        b"v 1\nc v 7\nv\nv\t-2  3\nv 0"
+    )
+    for ends in ([0, *sorted(cuts), len(output)], range(len(output) + 1)):
+        answer = fed(output[a:b] for a, b in pairwise(ends)).answer(10)
+        assert (answer.verdict, answer.solution) == ("sat", [1, -2, 3])
+
+
+@pytest.mark.parametrize(
+    ("output", "exit_code", "verdict"),
+    [
+        (b"s UNSATISFIABLE", 20, "unsat"),
+        (b"s UNSATISFIABLE\n", 0, "unsat"),
+        (b"s UNKNOWN\n", 0, "unknown"),
+        (b"c gave up\n\n", 0, "unknown"),
+        (b"", 0, "unknown"),
+    ],
+)
+def test_answers_without_a_model(output, exit_code, verdict):
+    assert fed([output]).answer(exit_code).verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("output", "exit_code", "message"),
+    [
+        (b"s UNSATISFIABLE\n", 10, "exit code contradicts"),
+        (b"s SATISFIABLE\nv 1 3 0\n", 20, "exit code contradicts"),
+        (b"s UNKNOWN\n", 20, "exit code contradicts"),
+        (b"s SATISFIABLE\nv 1 3 0\ns UNSATISFIABLE\n", 0, "both sat and unsat"),
+        (b"s UNSATISFIABLE\nv 1 3 0\n", 20, "yet gives a solution"),
+        (b"s MAYBE\n", 0, "unknown verdict"),
+        (b"s SATISFIABLE\nv 1 three 0\n", 10, "three"),
+        (b"s SATISFIABLE\nv 1 3", 10, "cut off"),
+        (b"v 1 3 0\n", 0, "without an `s` line"),
+        (b"c fine\nhello\n", 0, "'hello', but no `s` line"),
+        (b"", 20, "no `s` line"),
+        (b"c working\n", -11, "no `s` line"),
+    ],
+)
+def test_nonsense_and_contradictions_are_errors(output, exit_code, message):
+    with pytest.raises(InputError, match=message):
+        fed([output]).answer(exit_code)
+
+
+def test_only_a_graphs_optimum_is_a_claim_of_optimality():
+    assert fed([b"s OPTIMUM FOUND\nv 1 3\n"], PATH).answer(30).optimal
+    assert not fed([b"s SATISFIABLE\nv 1 3\n"], PATH).answer(10).optimal
+    assert fed([b"s UNKNOWN\nv 2 0\n"], PATH).answer(0).solution == [2]
+
+
+@pytest.mark.parametrize(
+    ("start", "flood"),
+    [(b"", b"c x\n"), (b"", b"x"), (b"", b"\n"), (b"", b"v 1 2 3 4 5 6 7 8 9\n"), (b"v ", b"1 ")],
+)
+def test_a_flood_takes_bounded_memory(start, flood):
+    tracemalloc.start()
+    reader = fed([start, *[flood * (2**16 // len(flood))] * 400])
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 10 * 2**20
+    assert len(reader.excerpt()) < 4100
+    reader.feed(b"\ns UNSATISFIABLE\n")
+    if b"v" in start + flood:
+        with pytest.raises(InputError, match="than any answer needs"):
+            reader.answer(20)
+    else:
+        assert reader.answer(20).verdict == "unsat"
+
+
+@pytest.mark.parametrize("separator", [b" ", b"\r\nv ", b" " * 60])
+def test_a_large_model_is_never_cut(separator):
+    model = list(range(-1, -150_001, -1))
+    output = b"s SATISFIABLE\nv " + separator.join(b"%d" % literal for literal in [*model, 0])
+    chunks = [output[at : at + 2**16] for at in range(0, len(output), 2**16)]
+    reader = fed([*chunks, b"\n", b"c statistics\n" * 10_000], Cnf.from_clauses([], len(model)))
+    assert reader.answer(10).solution == model
+
+
+def test_the_excerpt_is_the_whole_or_both_ends():
+    assert fed([b"c a\n" * 600, b"c b\n"]).excerpt() == "c a\n" * 600 + "c b\n"
+    excerpt = fed([b"a" * 1500, b"a" * 1500, b"z" * 3000]).excerpt()
+    assert excerpt == "a" * 2000 + "\n[2,000 bytes left out]\n" + "z" * 2000
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "cadical -q --seed={seed} -t {time_limit} {instance} {proof}",
+        "cadical -q --no-binary {instance} {proof}",
+        "picosat -s {seed} -R {proof} {instance}",
+        "cryptominisat5 --verb 0 --random {seed} {instance} {proof}",
+    ],
+)
+def test_real_solvers_give_models_and_proofs(command, tmp_path):
+    program, proof = Program(tuple(command.split()), "cnf"), tmp_path / "proof"
+    easy = random_3cnf(0, 100, 350)
+    assert easy.check(really_run(program, easy, tmp_path).solution)
+    for cnf in (pigeonhole(6), random_3cnf(1, 150, 700)):
+        assert really_run(program, cnf, tmp_path, seed=3, proof=proof).verdict == "unsat"
+        assert check_proof(cnf, proof).reason is None
+
+
+@pytest.mark.skipif(not shutil.which("cliquer"), reason="cliquer is not installed")
+@pytest.mark.parametrize("goal", ["mis", "clique"])
+def test_cliquer_behind_the_documented_wrapper(goal, tmp_path):
+    script = """cliquer -q -q -u "$1" | sed -n 's/^size=.*:/s OPTIMUM FOUND\\nv/p'"""
+    program = Program(("sh", "-c", script, "sh", "{instance}"), "clique")
+    graph = random_graph(5).with_goal(goal)
+    answer = really_run(program, graph, tmp_path)
+    assert answer.optimal
+    assert graph.check(answer.solution).objective == graph_optimum(graph)
