@@ -2,14 +2,12 @@
 
 import os
 import sys
-from pathlib import Path
+
+from harness.import_path import own_import_path
 
 
 def main() -> None:
-    # Users keep their own solvers/ or problems.py in the current folder; never import those.
-    here, home = Path.cwd().resolve(), Path(__file__).resolve().parent.parent
-    if here != home:
-        sys.path[:] = [entry for entry in sys.path if Path(entry).resolve() != here]
+    sys.path[:] = own_import_path()
     # Idle BLAS threads would slow start-up and spin on the cores that runs are timed on.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 

@@ -65,12 +65,17 @@ class Param:
             return None
 
 
+def find_param(declared: Sequence[Param], name: str, owner: str) -> Param:
+    """The parameter of this name, in any letter case."""
+    for param in sorted(declared, key=lambda param: param.name != name):
+        if param.name.lower() == name.lower():
+            return param
+    raise InputError(unknown_name(f"{owner} parameter", name, (p.name for p in declared)))
+
+
 def resolve(declared: Sequence[Param], given: Mapping[str, object], owner: str) -> dict[str, Any]:
     """A value for every declared parameter: the given one, validated, or else the default."""
-    names = [param.name for param in declared]
-    for name in given:
-        if name not in names:
-            raise InputError(unknown_name(f"{owner} parameter", name, names))
+    given = {find_param(declared, name, owner).name: value for name, value in given.items()}
     resolved = {}
     for param in declared:
         value = given.get(param.name)

@@ -29,8 +29,11 @@ class Registry(Mapping[str, T]):
     def __len__(self) -> int:
         return len(self._places)
 
-    def find(self, name: str) -> T:
-        """Look up a name that a user typed; a mistake gets the nearest name."""
-        if name not in self:
+    def spelling(self, name: str) -> str:
+        """The registered form of a name that a user typed; a mistake gets the nearest name."""
+        if name.lower() not in self:
             raise InputError(unknown_name(self._what, name, self))
-        return self[name]
+        return name.lower()
+
+    def find(self, name: str) -> T:
+        return self[self.spelling(name)]

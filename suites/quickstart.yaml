@@ -1,1 +1,17 @@
 name: quickstart
+description: A first race, on small generated Model RB instances. Needs no downloads.
+
+limits: {time: 1, memory: 2GiB}
+seeds: 2
+
+instances:
+  - generate: rb
+    name: rb
+    params: {n: [25, 30, 35], forced: true}
+    count: 2
+
+solvers:
+  - ulsa
+  - numvc
+  - walksat
+  - {solver: cadical195, encoding: [direct, direct-amo]}

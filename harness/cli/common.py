@@ -30,6 +30,21 @@ Target = Annotated[
     ),
 ]
 Seed = Annotated[int, typer.Option(metavar="N", min=0, max=2**63 - 1, help="The random seed.")]
+TimeLimit = Annotated[
+    str | None, typer.Option(metavar="S", help="CPU time for a run, such as 5, 0.5s or 2m.")
+]
+SuiteName = Annotated[
+    str, typer.Argument(metavar="SUITE", help="A suite file, or a shipped suite's name.")
+]
+ProfileName = Annotated[
+    str | None, typer.Option(metavar="NAME", help="Use one of the suite's profiles.")
+]
+Only = Annotated[
+    str | None, typer.Option(metavar="GLOB", help="Keep the instances or families that match.")
+]
+Jobs = Annotated[
+    int | None, typer.Option(metavar="N", min=1, help="Runs at once; by default one a core.")
+]
 
 
 def notice(text: str) -> None:
@@ -55,3 +70,9 @@ def key_values(pairs: list[str] | None) -> dict[str, str]:
             raise InputError(f"{key} is given twice")
         parsed[key] = value
     return parsed
+
+
+def time_limit_of(text: str | None) -> float | None:
+    from harness.quantities import parse_seconds
+
+    return None if text is None else parse_seconds(text)

@@ -107,21 +107,25 @@ class ResolvedSuite(_Stored):
         return len(self.instances) * len(self.entrants) * len(self.seeds)
 
     def plan_hash(self) -> str:
-        """Equal for two suites that ask for the same runs, however they are reported.
+        """Equal for two suites that ask for the same runs, however they are reported."""
+        return hashlib.sha256(json.dumps(self._plan(), sort_keys=True).encode()).hexdigest()
 
-        Defaults are left out, so that a field added later leaves stored hashes true.
-        """
+    def differences(self, other: "ResolvedSuite") -> list[str]:
+        """The parts of the plan in which the two differ."""
+        ours, theirs = self._plan(), other._plan()
+        return [part for part in {**ours, **theirs} if ours.get(part) != theirs.get(part)]
+
+    def _plan(self) -> dict[str, Any]:
+        # Defaults are left out, so that a field added later leaves stored hashes true.
         per_instance = {"name", "family", "hash", "goal", "target", "expect", "standin"}
         plan = self.model_dump(
-            mode="json",
-            exclude_defaults=True,
-            exclude={"description", "report", "instances"},
+            mode="json", exclude_defaults=True, exclude={"description", "report", "instances"}
         )
         plan["instances"] = [
             instance.model_dump(include=per_instance, exclude_defaults=True)
             for instance in self.instances
         ]
-        return hashlib.sha256(json.dumps(plan, sort_keys=True).encode()).hexdigest()
+        return plan
 
 
 class Environment(_Stored):

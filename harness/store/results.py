@@ -90,9 +90,8 @@ def read_lines(folder: Path) -> Iterator[tuple[int, dict[str, Any], Record]]:
 def checksum(stored: Mapping[str, Any], plan_hash: str) -> str:
     """Ties a record to its plan and shows later edits. It is no signature: anyone can redo it."""
     content = {key: value for key, value in stored.items() if key != "checksum"}
-    return hashlib.sha256((plan_hash + json.dumps(content, sort_keys=True)).encode()).hexdigest()[
-        :16
-    ]
+    text = plan_hash + json.dumps(content, sort_keys=True)
+    return hashlib.sha256(text.encode()).hexdigest()[:16]
 
 
 Witnesses = dict[str | None, Record]

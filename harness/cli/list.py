@@ -1,0 +1,39 @@
+"""`harness list`"""
+
+import json
+import shutil
+from typing import Annotated
+
+import typer
+
+
+def command(
+    topic: Annotated[
+        str | None,
+        typer.Argument(help="solvers, encodings, families, formats, suites or schema."),
+    ] = None,
+    name: Annotated[
+        str | None, typer.Argument(help="A solver or a family, to see its parameters.")
+    ] = None,
+    markdown: Annotated[bool, typer.Option("--markdown", help="Print Markdown tables.")] = False,
+) -> None:
+    """Show what is built in, or print the JSON Schema of suites."""
+    from harness import reference
+    from problems.errors import InputError, unknown_name
+
+    def table(rows: reference.Rows) -> str:
+        width = shutil.get_terminal_size().columns
+        return reference.as_markdown(rows) if markdown else reference.as_text(rows, width)
+
+    if topic is not None and topic not in (known := [*reference.TABLES, "schema"]):
+        raise InputError(unknown_name("topic", topic, known))
+    if topic and name:
+        heading, rows = reference.parameters(topic, name)
+        print(heading, table(rows) if rows[1:] else "It has no parameters.", sep="\n\n")
+    elif topic == "schema":
+        from harness.suite.schema import SuiteFile
+
+        print(json.dumps(SuiteFile.model_json_schema(), indent=2))
+    else:
+        topics = [topic] if topic else list(reference.TABLES)
+        print("\n\n".join(table(reference.TABLES[each]()) for each in topics))

@@ -1,0 +1,112 @@
+"""`harness run`"""
+
+import shlex
+import signal
+import sys
+from collections import Counter
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from harness.cli.common import (
+    Jobs,
+    Only,
+    ProfileName,
+    SuiteName,
+    TimeLimit,
+    notice,
+    time_limit_of,
+)
+
+if TYPE_CHECKING:
+    from harness.store.results import Results
+    from harness.suite.resolve import Suite
+
+
+def command(
+    suite: SuiteName,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="The results folder. An unfinished run in it is resumed."),
+    ] = None,
+    jobs: Jobs = None,
+    time_limit: TimeLimit = None,
+    seeds: Annotated[
+        int | None, typer.Option(metavar="N", min=1, help="Use the seeds 0 to N - 1.")
+    ] = None,
+    only: Only = None,
+    solvers: Annotated[
+        str | None, typer.Option(metavar="A,B", help="Race only these entrants or solvers.")
+    ] = None,
+    profile: ProfileName = None,
+    fetch: Annotated[
+        bool, typer.Option("--fetch", help="Download the published files that are absent.")
+    ] = False,
+    no_standins: Annotated[
+        bool, typer.Option("--no-standins", help="Refuse to run if published files are absent.")
+    ] = False,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Show the plan, and run nothing.")
+    ] = False,
+) -> None:
+    """Race a suite's entrants, check every answer and print the table."""
+    from harness import report
+    from harness.progress import Console
+    from harness.race import Race
+    from harness.suite.resolve import Overrides, Suite
+
+    names = None if solvers is None else [name.strip() for name in solvers.split(",")]
+    overrides = Overrides(time_limit_of(time_limit), seeds, only, names, profile, not no_standins)
+    chosen = Suite(suite, overrides)
+    if dry_run:
+        _print_plan(chosen, jobs)
+        return
+    if fetch:
+        chosen.fetch(notice)
+    race = Race(chosen, out, jobs, Console(), lambda folder: _resume_command(folder, out))
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        results = race.run()
+    except (KeyboardInterrupt, OSError) as error:
+        if race.folder:
+            notice(f"stopped; finished runs are kept. Resume: {_resume_command(race.folder, out)}")
+        if isinstance(error, OSError):
+            raise
+        raise typer.Exit(130) from None
+    print(report.summary(results), flush=True)
+    _point_out_failures(results)
+    notice(f"results: {results.folder}\nreport:  {report.save(results)}")
+    if any(record.status == "wrong" for record in results.records):
+        raise typer.Exit(1)
+
+
+def _resume_command(folder: Path, out: Path | None) -> str:
+    return shlex.join(["harness", *sys.argv[1:], *([] if out else ["--out", str(folder)])])
+
+
+def _point_out_failures(results: "Results") -> None:
+    failed = [record for record in results.records if record.status in ("error", "unsupported")]
+    counts = Counter((record.entrant, record.status) for record in failed)
+    examples = {(record.entrant, record.status): record for record in failed}
+    for (entrant, status), count in counts.items():
+        example = examples[entrant, status]
+        notice(f"note: {entrant}: {count} {status}, as on {example.instance}: {example.message}")
+
+
+def _print_plan(suite: "Suite", jobs: int | None) -> None:
+    from datetime import timedelta
+
+    from harness.execution.cores import physical_cores
+    from harness.race import outline
+
+    resolved = suite.resolve()
+    if standins := suite.standin_notice(resolved):
+        print(f"STAND-INS: {standins}")
+    print(f"{resolved.name}: {outline(resolved)}")
+    if resolved.limits.time:
+        jobs = jobs or len(physical_cores())
+        longest = timedelta(seconds=round(resolved.num_runs * resolved.limits.time / jobs))
+        print(f"solver time if every run times out: {longest} with --jobs {jobs}")
+    print("entrants:", *(entrant.name for entrant in resolved.entrants), sep="\n  ")
+    print("instances:", *(instance.name for instance in resolved.instances), sep="\n  ")

@@ -1,0 +1,148 @@
+"""`harness solve`"""
+
+import json
+import signal
+import time
+from pathlib import Path
+from types import FrameType
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from harness.cli.common import (
+    AsGoal,
+    InstanceFile,
+    Relaxed,
+    Seed,
+    Target,
+    TimeLimit,
+    key_values,
+    notice,
+    read_instance,
+    time_limit_of,
+)
+
+if TYPE_CHECKING:
+    from harness.store.record import Record
+    from problems import Problem
+
+_EXIT_CODES = {"sat": 10, "unsat": 20, "wrong": 1, "error": 1, "unsupported": 2}
+_VERDICTS = {"sat": "SATISFIABLE", "unsat": "UNSATISFIABLE"}
+
+
+def command(
+    file: InstanceFile,
+    solver: Annotated[
+        str | None, typer.Option(metavar="NAME", help="By default, one is picked.")
+    ] = None,
+    encoding: Annotated[
+        str | None, typer.Option(metavar="NAME", help="How to reach the solver's form.")
+    ] = None,
+    param: Annotated[
+        list[str] | None, typer.Option(metavar="K=V", help="A parameter of the solver.")
+    ] = None,
+    seed: Seed = 0,
+    time_limit: TimeLimit = None,
+    max_steps: Annotated[
+        str | None, typer.Option(metavar="N", help="Stop after this many steps, such as 3e6.")
+    ] = None,
+    target: Target = None,
+    goal: AsGoal = None,
+    threads: Annotated[
+        int, typer.Option(metavar="N", min=1, help="Independent walkers; the first to finish wins.")
+    ] = 1,
+    relaxed: Relaxed = False,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the run's record.")] = False,
+) -> None:
+    """Solve one instance and check the answer. Exits 10 (SAT), 20 (UNSAT) or 0 (unknown)."""
+    interruption = _Interruption()
+    try:
+        from harness.limits import Limits
+        from harness.quantities import parse_count
+        from harness.solving.automatic import solve_problem
+        from harness.solving.session import Session, Settings
+
+        steps = None if max_steps is None else parse_count(max_steps)
+        limits = Limits(time_limit_of(time_limit), steps=steps)
+        settings = Settings(encoding, key_values(param), seed, limits, threads)
+        started = time.process_time()
+        problem = read_instance(file, goal, relaxed)
+        seconds = time.process_time() - started
+        comment = None if as_json else _comment
+        session = Session(problem, target, Path(file).name, seconds, comment, interruption.seen)
+        session.say(_question(problem, target, session.original.bound))
+        record = solve_problem(session, solver, settings)
+    except KeyboardInterrupt:
+        notice("interrupted before the search began")
+        if not as_json:
+            print("s UNKNOWN")
+        raise typer.Exit(130 if as_json else 0) from None
+    if as_json:
+        print(json.dumps(record.to_dict()))
+    elif record.status != "unsupported":
+        _print_answer(problem, record)
+    if record.status in ("wrong", "error", "unsupported"):
+        notice(f"error: {file}: {record.solver}: {record.status}: {record.message}")
+    raise typer.Exit(_EXIT_CODES.get(record.status, 0))
+
+
+class _Interruption:
+    """Ctrl-C or SIGTERM asks a running search for its best; before one runs, it just ends."""
+
+    def __init__(self) -> None:
+        self._searching = self._asked = False
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, self._handle)
+
+    def seen(self) -> bool:
+        self._searching = True
+        return self._asked
+
+    def _handle(self, number: int, frame: FrameType | None) -> None:
+        self._asked = True
+        if not self._searching:
+            raise KeyboardInterrupt
+
+
+def _comment(text: str) -> None:
+    for line in text.splitlines():
+        print("c", line, flush=True)
+
+
+def _question(problem: "Problem", target: int | None, bound: int | None) -> str:
+    from problems import Cnf, Csp
+    from problems.graph import GOAL_NAMES
+
+    if isinstance(problem, Cnf):
+        return f"CNF: {problem.num_variables} variables, {problem.num_clauses} clauses"
+    aim = "" if target is None else f"; target {target}"
+    if isinstance(problem, Csp):
+        return (
+            f"CSP: {problem.num_variables} variables, {len(problem.constraints)} constraints{aim}"
+        )
+    sizes = f"{problem.num_vertices} vertices, {problem.num_edges} edges"
+    limit = "" if bound is None else f"; a clique partition bounds it at {bound}"
+    return f"graph: {sizes}; goal: {GOAL_NAMES[problem.goal]}{limit}{aim}"
+
+
+def _print_answer(problem: "Problem", record: "Record") -> None:
+    from problems.formats.answers import solution_lines
+
+    route = f" on {' -> '.join(record.chain)}" if record.chain else ""
+    steps = "" if record.steps is None else f"{record.steps:,} steps, "
+    _comment(f"{record.solver}{route}, seed {record.seed}: {steps}{record.cpu_seconds:.3f} s")
+    for name, value in record.details.items():
+        _comment(f"{name}: {value}")
+    if record.message:
+        _comment(record.message)
+    if record.conflicts is not None and record.best_state is not None:
+        state = " ".join(map(str, record.best_state))
+        _comment(f"fewest conflicts: {record.conflicts}, at {state}")
+    if record.objective is not None and (record.goal or None in (record.solution or ())):
+        what = "size" if record.goal else "variables set"
+        _comment(f"{what}: {record.objective}" + (", proved optimal" if record.optimal else ""))
+    if record.solution is not None:
+        _comment("checked against the original instance")
+    print("s", _VERDICTS.get(record.status, "UNKNOWN"))
+    if record.solution is not None:
+        print("\n".join(solution_lines(problem, record.solution)))

@@ -1,0 +1,175 @@
+"""A forked process under limits: what built-in solvers and external programs have in common."""
+
+import os
+import select
+import signal
+import time
+import warnings
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from harness.execution import processes
+from harness.limits import Limits
+
+Failure = Literal["timeout", "memout", "error", "unsupported"]
+
+GRACE_SECONDS = 1.0  # from TERM to KILL
+_FIRST_LOOK_SECONDS, _LOOK_SECONDS = 0.002, 0.02
+
+
+@dataclass(frozen=True)
+class Usage:
+    cpu_seconds: float = 0.0
+    wall_seconds: float = 0.0
+    peak_memory_bytes: int = 0
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """How a child ended. It can have both a result and a failure, as when it answers late."""
+
+    result: Any = None
+    failure: Failure | None = None
+    message: str | None = None
+    usage: Usage = Usage()
+    output: str | None = None
+    compile_seconds: float = 0.0
+
+
+class Child(ABC):
+    """Subclasses say how the process starts, what it has used, and what came of it."""
+
+    def __init__(self, limits: Limits) -> None:
+        self.limits = limits
+        self.readers: dict[int, Callable[[], bool]] = {}  # each returns False at the end of file
+        self.exit_code: int | None = None
+        self._asked_to_stop: float | None = None
+        self.pid = 0
+
+    @abstractmethod
+    def usage(self) -> Usage:
+        """What the run has used so far."""
+
+    @abstractmethod
+    def signal(self, number: signal.Signals) -> None: ...
+
+    @abstractmethod
+    def reap(self, block: bool) -> None:
+        """Set `exit_code` if the process has ended, leaving nothing of the run alive."""
+
+    @abstractmethod
+    def outcome(self) -> Outcome: ...
+
+    def fork(self, body: Callable[[], object]) -> None:
+        parent = os.getpid()
+        # Until the child has its own handlers, a signal would run the parent's in it.
+        mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT, signal.SIGTERM})
+        try:
+            with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+                self.pid = os.fork()
+            if self.pid == 0:
+                try:
+                    os.setsid()
+                    processes.die_with(parent)
+                    for number in (signal.SIGINT, signal.SIGTERM):
+                        signal.signal(number, signal.SIG_DFL)
+                    signal.pthread_sigmask(signal.SIG_SETMASK, ())
+                    body()
+                    os._exit(0)
+                finally:
+                    os._exit(1)
+        finally:
+            signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+
+    def stop(self) -> None:
+        """TERM now, and KILL if called again after the grace period."""
+        if self._asked_to_stop is None:
+            self._asked_to_stop = time.monotonic()
+            self.signal(signal.SIGTERM)
+        elif time.monotonic() > self._asked_to_stop + GRACE_SECONDS:
+            self.signal(signal.SIGKILL)
+
+    @property
+    def stopped(self) -> bool:
+        return self._asked_to_stop is not None
+
+    def exceeded(self, usage: Usage) -> tuple[Failure, str] | None:
+        limits = self.limits
+        if limits.memory is not None and usage.peak_memory_bytes > limits.memory:
+            return "memout", f"over the memory limit of {limits.memory / 2**20:,.0f} MiB"
+        if limits.time is not None and usage.cpu_seconds >= limits.time:
+            return "timeout", f"over the CPU limit of {limits.time:g} s"
+        if limits.wall_backstop is not None and usage.wall_seconds >= limits.wall_backstop:
+            return "timeout", f"over the wall limit of {limits.wall_backstop:g} s"
+        return None
+
+    def ending(self) -> str:
+        code = self.exit_code or 0
+        if code < 0:
+            return f"killed by signal {-code} ({signal.strsignal(-code)})"
+        return f"exited with code {code}"
+
+    def read(self, descriptor: int) -> None:
+        if not self.readers[descriptor]():
+            del self.readers[descriptor]
+            os.close(descriptor)
+
+    def close(self) -> None:
+        if self.exit_code is None:
+            self.signal(signal.SIGKILL)
+            self.reap(block=True)
+        while ready := _readable(list(self.readers), 0):
+            for descriptor in ready:
+                self.read(descriptor)
+        while self.readers:
+            os.close(self.readers.popitem()[0])
+
+
+def supervise(
+    children: Sequence[Child], should_stop: Callable[[], bool] = lambda: False
+) -> Iterator[Child]:
+    """Hold children to their limits and yield each as it ends. Closing this kills the rest."""
+    running = list(children)
+    pause = _FIRST_LOOK_SECONDS
+    next_look = time.monotonic() + pause
+    try:
+        while running:
+            owners = {descriptor: child for child in running for descriptor in child.readers}
+            for descriptor in _readable(list(owners), next_look - time.monotonic()):
+                owners[descriptor].read(descriptor)
+            for child in list(running):
+                child.reap(block=False)
+                if child.exit_code is not None:
+                    child.close()
+                    running.remove(child)
+                    yield child
+            if time.monotonic() >= next_look:
+                for child in running:
+                    _enforce(child, should_stop())
+                pause = min(2 * pause, _LOOK_SECONDS)
+                next_look = time.monotonic() + pause
+    finally:
+        for child in running:
+            child.close()
+
+
+def wait_for(child: Child) -> Outcome:
+    (ended,) = supervise([child])
+    return ended.outcome()
+
+
+def _enforce(child: Child, interrupted: bool) -> None:
+    excess = child.exceeded(child.usage())
+    if excess and excess[0] == "memout":
+        child.signal(signal.SIGKILL)  # a grace period would be spent eating more
+    elif excess or interrupted:
+        child.stop()
+
+
+def _readable(descriptors: list[int], timeout: float) -> list[int]:
+    poll = select.poll()
+    for descriptor in descriptors:
+        poll.register(descriptor, select.POLLIN)
+    return [descriptor for descriptor, _ in poll.poll(max(timeout, 0) * 1000)]

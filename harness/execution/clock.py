@@ -1,0 +1,81 @@
+"""The stopwatch inside a forked run. It stands still for hand-over and for compilation."""
+
+import contextlib
+import resource
+import sys
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+from harness.execution.child import Usage
+from harness.execution.processes import MAXRSS_BYTES
+
+
+@dataclass(frozen=True)
+class Origin:
+    """The process's readings at which the run's own use counts as zero."""
+
+    cpu_seconds: float
+    wall_seconds: float
+    memory_bytes: int
+
+    def usage(self, cpu_seconds: float, memory_bytes: int) -> Usage:
+        return Usage(
+            max(cpu_seconds - self.cpu_seconds, 0.0),
+            time.monotonic() - self.wall_seconds,
+            max(memory_bytes - self.memory_bytes, 0),
+        )
+
+
+class Clock:
+    """Starts when made. `announce` gets each new origin, and None whenever the clock pauses."""
+
+    def __init__(self, announce: Callable[[Origin | None], None]) -> None:
+        self.compile_seconds = 0.0
+        self._announce = announce
+        self._depth = 0
+        self._paused_at = (0.0, 0.0)
+        self._pause_for_compilation()
+        with contextlib.suppress(OSError):
+            Path("/proc/self/clear_refs").write_text("5")  # forget the peak so far
+        resident = psutil.Process().memory_info().rss
+        self._origin = Origin(time.process_time(), time.monotonic(), resident)
+        announce(self._origin)
+        # Announcing wakes the supervisor, which is not the solver's doing.
+        self._origin = Origin(time.process_time(), time.monotonic(), resident)
+
+    def cpu_seconds(self) -> float:
+        return time.process_time() - self._origin.cpu_seconds
+
+    def usage(self) -> Usage:
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * MAXRSS_BYTES
+        return self._origin.usage(time.process_time(), peak)
+
+    def _pause(self, _event: Any) -> None:
+        self._depth += 1
+        if self._depth == 1:
+            self._paused_at = time.process_time(), time.monotonic()
+            self._announce(None)
+
+    def _resume(self, _event: Any) -> None:
+        self._depth -= 1
+        if self._depth == 0:
+            cpu, wall = time.process_time(), time.monotonic()
+            self.compile_seconds += cpu - self._paused_at[0]
+            self._origin = replace(
+                self._origin,
+                cpu_seconds=self._origin.cpu_seconds + cpu - self._paused_at[0],
+                wall_seconds=self._origin.wall_seconds + wall - self._paused_at[1],
+            )
+            self._announce(self._origin)
+
+    def _pause_for_compilation(self) -> None:
+        """Warm-up should leave nothing to compile, but a kernel it missed must cost nothing."""
+        if events := sys.modules.get("numba.core.event"):
+            listener = events.TimingListener()
+            listener.on_start, listener.on_end = self._pause, self._resume
+            events.register("numba:compiler_lock", listener)

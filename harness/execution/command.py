@@ -1,0 +1,113 @@
+"""Runs an external program, counting and ending its whole process tree.
+
+Only a worker may do this: everything below the calling process is taken to belong to the run.
+"""
+
+import contextlib
+import math
+import os
+import resource
+import signal
+import sys
+import time
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from harness.execution import processes
+from harness.execution.child import Child, Outcome, Usage
+from harness.limits import Limits
+
+_ERROR_BYTES = 2000
+
+
+class Command(Child):
+    """Standard output goes to `feed`. The outcome's result is the exit code."""
+
+    def __init__(
+        self, arguments: Sequence[str], folder: Path, limits: Limits, feed: Callable[[bytes], None]
+    ) -> None:
+        super().__init__(limits)
+        self._feed = feed
+        self._errors = b""
+        self._reaped_seconds = self._cpu_seconds = 0.0
+        self._peak = 0
+        self._ended: float | None = None
+        # A forked child's ru_maxrss starts at ours, so only a larger one says anything.
+        self._inherited_peak = processes.measure([os.getpid()])[1] + 2**24
+        output, output_end = os.pipe()
+        errors, errors_end = os.pipe()
+        executed, executed_end = os.pipe()
+        self.fork(lambda: _execute(arguments, folder, limits, output_end, errors_end))
+        for descriptor in (output_end, errors_end, executed_end):
+            os.close(descriptor)
+        os.read(executed, 1)  # returns at the exec, until which the child's memory is ours
+        os.close(executed)
+        self._started = time.monotonic()
+        self.readers = {output: lambda: self._pass_on(output), errors: lambda: self._keep(errors)}
+        if sys.platform == "linux":
+            with contextlib.suppress(AttributeError, OSError):  # wakes the supervisor at the exit
+                self.readers[os.pidfd_open(self.pid)] = lambda: False
+
+    def usage(self) -> Usage:
+        if self._ended is None:
+            seconds, resident = processes.measure(processes.descendants())
+            self._cpu_seconds = max(self._cpu_seconds, self._reaped_seconds + seconds)
+            self._peak = max(self._peak, resident, processes.high_water_mark(self.pid))
+        wall_seconds = (self._ended or time.monotonic()) - self._started
+        return Usage(self._cpu_seconds, wall_seconds, self._peak)
+
+    def signal(self, number: signal.Signals) -> None:
+        processes.send(processes.descendants(), number)
+
+    def reap(self, block: bool) -> None:
+        while self.exit_code is None:
+            pid, status, used = os.wait4(-1, 0 if block else os.WNOHANG)
+            if not pid:
+                return
+            self._reaped_seconds += used.ru_utime + used.ru_stime
+            if (peak := used.ru_maxrss * processes.MAXRSS_BYTES) > self._inherited_peak:
+                self._peak = max(self._peak, peak)
+            if pid == self.pid:
+                self.exit_code = os.waitstatus_to_exitcode(status)
+        self._ended = time.monotonic()
+        if not processes.LINUX:  # orphans are not adopted there, but may still be in its group
+            processes.send([-self.pid], signal.SIGKILL)
+        self._reaped_seconds += processes.kill_descendants()
+        self._cpu_seconds = max(self._cpu_seconds, self._reaped_seconds)
+
+    def outcome(self) -> Outcome:
+        usage = self.usage()
+        failure, message = self.exceeded(usage) or (None, None)
+        errors = self._errors.decode(errors="replace") or None
+        return Outcome(self.exit_code, failure, message, usage, errors)
+
+    def _pass_on(self, descriptor: int) -> bool:
+        if chunk := os.read(descriptor, 65536):
+            self._feed(chunk)
+        return bool(chunk)
+
+    def _keep(self, descriptor: int) -> bool:
+        chunk = os.read(descriptor, 65536)
+        self._errors = (self._errors + chunk)[-_ERROR_BYTES:]
+        return bool(chunk)
+
+
+def _execute(
+    arguments: Sequence[str], folder: Path, limits: Limits, output: int, errors: int
+) -> None:
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(output, 1)
+    os.dup2(errors, 2)
+    for ignored_by_python in (signal.SIGPIPE, signal.SIGXFSZ):
+        signal.signal(ignored_by_python, signal.SIG_DFL)
+    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+    if limits.time is not None:
+        # The kernel's backstop, in case the harness and its worker are killed at the same moment.
+        with contextlib.suppress(ValueError):
+            resource.setrlimit(resource.RLIMIT_CPU, (math.ceil(limits.time) + 5,) * 2)
+    try:
+        os.chdir(folder)
+        os.execvp(arguments[0], list(arguments))
+    except (OSError, ValueError) as error:
+        os.write(2, f"cannot start {arguments[0]}: {error}".encode(errors="replace"))
+        os._exit(127)

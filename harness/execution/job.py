@@ -1,0 +1,133 @@
+"""The task that makes one run: the same code on this machine and on a cluster."""
+
+import tempfile
+import time
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from harness.execution.attempt import compile_for, describe, request_for, start
+from harness.execution.case import Case, Original, native
+from harness.execution.child import Outcome, wait_for
+from harness.execution.command import Command
+from harness.execution.preparation import Form
+from harness.execution.proofs import with_proof_checked
+from harness.execution.verdict import judge
+from harness.execution.workspace import Workspace
+from harness.limits import Limits
+from harness.store.manifest import Entrant, Instance, Proofs
+from harness.store.record import Record
+from harness.suite.entrants import program_of
+from problems import InputError, Unsupported
+from problems.params import resolve
+from solvers import SOLVERS
+
+
+@dataclass(frozen=True)
+class Job:
+    instance: Instance
+    entrant: Entrant
+    seed: int
+    limits: Limits
+    proofs: Proofs | None
+    original: str | None  # the workspace's names for the instance and its encoding
+    form: Form
+    folder: Path  # the suite's, where external programs start
+
+    @property
+    def blobs(self) -> list[str]:
+        return [name for name in (self.original, self.form.blob) if name]
+
+    def __call__(self, workspace: Workspace) -> Record:
+        if self.original is None:
+            return self.lost(self.instance.error or "the instance could not be read")
+        if self.form.refusal:
+            refused = self.lost(self.form.refusal)
+            return refused if self.form.failed else replace(refused, status="unsupported")
+        original: Original = workspace.get(self.original)
+        encoded = workspace.get(self.form.blob) if self.form.blob else None
+        case = Case(original, encoded or native(original, self._optimises), self.form.seconds)
+        blank = describe(self._blank(), case)
+        with tempfile.TemporaryDirectory(dir=workspace.own) as folder:
+            proof = Path(folder, "proof.drat") if self.proofs else None
+            try:
+                run = self._run_program if self.entrant.command else self._run_solver
+                outcome, proof = run(case, proof, workspace)
+            except Unsupported as reason:
+                return replace(blank, status="unsupported", message=str(reason))
+            started = time.perf_counter()
+            record = judge(blank, case, outcome, self.limits)
+            if self.proofs and record.status == "unsat":
+                record = with_proof_checked(record, case, proof, self.proofs, self.folder)
+        return replace(record, check_seconds=time.perf_counter() - started)
+
+    def lost(self, why: str) -> Record:
+        return replace(self._blank(), status="error", message=why)
+
+    @property
+    def _optimises(self) -> bool:
+        return not self.entrant.command and SOLVERS[self.entrant.solver].complete
+
+    def _blank(self) -> Record:
+        instance, entrant = self.instance, self.entrant
+        return Record(
+            instance=instance.name,
+            instance_hash=instance.hash,
+            entrant=entrant.name,
+            solver=entrant.solver,
+            encoding=entrant.encoding,
+            params=entrant.params,
+            seed=self.seed,
+            goal=instance.goal,
+            target=instance.target,
+            status="unknown",
+            details={"binary_hash": entrant.binary_hash} if entrant.binary_hash else {},
+        )
+
+    def _run_solver(
+        self, case: Case, proof: Path | None, workspace: Workspace
+    ) -> tuple[Outcome, Path | None]:
+        solver = SOLVERS[self.entrant.solver]
+        params = resolve(solver.params, self.entrant.params, solver.name)
+        request = request_for(solver, params, case, self.seed, self.limits, proof)
+        compile_seconds = 0.0
+        if (key := (self.entrant.name, *self.blobs)) not in workspace.warmed:
+            try:
+                compile_seconds = compile_for(solver, case, request)
+            except Exception as error:
+                cause = f"warming up failed: {type(error).__name__}: {error}"
+                return Outcome(failure="error", message=cause), None
+            workspace.warmed.add(key)
+        outcome = wait_for(start(solver, case, request, self.limits))
+        compile_seconds += outcome.compile_seconds
+        return replace(outcome, compile_seconds=compile_seconds), request.proof
+
+    def _run_program(
+        self, case: Case, proof: Path | None, workspace: Workspace
+    ) -> tuple[Outcome, Path | None]:
+        if self.limits.wall_backstop is None:
+            raise Unsupported("a program cannot stop at a step limit; give it a time limit")
+        try:
+            program = program_of(self.entrant, self.folder)
+        except InputError as error:
+            return Outcome(failure="error", message=str(error)), None
+        problem = case.encoded.problem
+        proof = proof if program.gives_proofs else None
+        key = self.blobs[-1], program.input
+        with workspace.lend(key, lambda folder: program.write_instance(problem, folder)) as path:
+            arguments = program.arguments(
+                instance=path,
+                seed=self.seed,
+                time_limit=self.limits.time or self.limits.wall_backstop,
+                proof=proof,
+                target=case.encoded.target,
+            )
+            reader = program.reader(problem)
+            command = Command(arguments, self.folder, self.limits, reader.feed)
+            outcome = wait_for(command)
+        output = "\n".join(filter(None, (reader.excerpt(), outcome.output))) or None
+        try:
+            return replace(outcome, result=reader.answer(outcome.result), output=output), proof
+        except InputError as error:
+            if outcome.failure is None:
+                outcome = replace(outcome, failure="error", message=f"{command.ending()}: {error}")
+            return replace(outcome, result=None, output=output), proof

@@ -1,0 +1,1 @@
+"""Gets hold of a suite's instances: finding, downloading, unpacking and generating them."""

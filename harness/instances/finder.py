@@ -1,0 +1,99 @@
+"""Looks for files beside the suite, in HARNESS_DATA and in the cache. It writes nothing."""
+
+import hashlib
+import os
+import re
+import warnings
+from collections import defaultdict
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path, PurePath
+
+from harness.store.manifest import ArchiveSource, FileSource, Source
+from problems import InputWarning
+from problems.cache import cache_folder
+
+
+@dataclass(frozen=True)
+class Location:
+    path: Path
+    member: str | None = None  # if `path` is an archive
+
+
+def without_compression(name: str) -> str:
+    return re.sub(r"\.(gz|xz|lzma|bz2)$", "", name, flags=re.IGNORECASE)
+
+
+def download_path(source: ArchiveSource) -> Path:
+    return (
+        cache_folder()
+        / "downloads"
+        / PurePath(source.sha256[:16]).name
+        / PurePath(source.archive).name
+    )
+
+
+class Finder:
+    def __init__(self, suite_folder: Path) -> None:
+        self.suite_folder = suite_folder
+        self._hashes: dict[Path, str] = {}
+
+    def locations(self, source: Source) -> list[Location]:
+        """Where the instance may be, best first. Only its hash can tell which is right."""
+        if isinstance(source, FileSource):
+            beside = self.suite_folder / source.path
+            named = self._named(PurePath(source.path).name)
+            named.sort(key=lambda path: not str(path).endswith(os.sep + source.path))
+            return [Location(path) for path in ([beside] if beside.is_file() else []) + named]
+        if not isinstance(source, ArchiveSource):
+            return []
+        if archive := self.archive(source):
+            return [Location(archive, source.member)]
+        unpacked = self._named(PurePath(source.member).name) if source.content_hash else []
+        return [Location(path) for path in unpacked]
+
+    def archive(self, source: ArchiveSource) -> Path | None:
+        """The archive with the pinned hash, if it is on this machine."""
+        named = [path for path in self._named(source.archive) if path.name == source.archive]
+        for path in (*named, self.suite_folder / source.archive, download_path(source)):
+            if path.is_file() and self._has_hash(path, source.sha256):
+                return path
+        return None
+
+    def matching(self, pattern: str) -> list[str]:
+        """The files in HARNESS_DATA whose paths end in this pattern, as those ends."""
+        depth = len(PurePath(pattern).parts)
+        every = (path for paths in self._index.values() for path in paths)
+        found = (path for path in every if depth and path.match(pattern))
+        return sorted({str(PurePath(*path.parts[-depth:])) for path in found})
+
+    def _named(self, name: str) -> list[Path]:
+        paths = self._index.get(without_compression(name), [])
+        return sorted(paths, key=lambda path: path.name != name)
+
+    @cached_property
+    def _index(self) -> dict[str, list[Path]]:
+        index, seen = defaultdict(list), set()
+        for root in filter(None, os.environ.get("HARNESS_DATA", "").split(os.pathsep)):
+            if not (top := Path(root).expanduser().absolute()).is_dir():
+                warnings.warn(InputWarning(f"HARNESS_DATA: {root} is not a folder"), stacklevel=1)
+            for folder, subfolders, names in os.walk(top, followlinks=True):
+                real = Path(folder).resolve()
+                subfolders[:] = [] if real in seen else sorted(subfolders)  # links may form a loop
+                for name in () if real in seen else sorted(names):
+                    index[without_compression(name)].append(Path(folder, name))
+                seen.add(real)
+        return index
+
+    def _has_hash(self, path: Path, sha256: str) -> bool:
+        if self._hashes.get(path) is None:
+            with path.open("rb") as file:
+                self._hashes[path] = hashlib.file_digest(file, "sha256").hexdigest()
+            if self._hashes[path] != sha256:
+                cause = f"{path} is not used: its SHA-256 is not the one that the suite pins"
+                warnings.warn(InputWarning(cause), stacklevel=1)
+        return self._hashes[path] == sha256
+
+    def forget(self, path: Path) -> None:
+        """Hash this file afresh, since it has been replaced."""
+        self._hashes.pop(path, None)

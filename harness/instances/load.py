@@ -1,0 +1,95 @@
+"""Reads or generates one instance, and holds it to its hash if it has one."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from encoders import encode
+from harness.choices import check_target
+from harness.instances.archives import read_member
+from harness.instances.finder import Location
+from harness.store.manifest import ArchiveSource, GeneratedSource, Instance
+from problems import Graph, InputError, Problem, Solution
+from problems.formats import read, read_bytes
+from problems.generators import FAMILIES, generate
+
+
+def load(
+    instance: Instance, locations: Sequence[Location], suite_folder: Path
+) -> tuple[Instance, Problem, Solution | None]:
+    """The instance with all its facts filled in, the problem, and its planted solution."""
+    planted = None
+    if isinstance(instance.source, GeneratedSource):
+        instance, problem, planted = _generate(instance, instance.source, suite_folder)
+        _hold_to(instance.hash, problem, instance.name)
+    else:
+        problem = _read(instance, locations)
+    check_target(problem, instance.target)
+    facts = {
+        "hash": problem.content_hash,
+        "kind": problem.kind,
+        "goal": problem.goal if isinstance(problem, Graph) else None,
+        "size": problem.num_vertices if isinstance(problem, Graph) else problem.num_variables,
+    }
+    return instance.model_copy(update=facts), problem, planted
+
+
+def params_at(source: GeneratedSource, suite_folder: Path) -> dict[str, Any]:
+    """The parameters, with those that name files taken relative to the suite."""
+    paths = FAMILIES.find(source.generator).paths
+    return {k: suite_folder / v if k in paths else v for k, v in source.params.items()}
+
+
+def _generate(
+    instance: Instance, source: GeneratedSource, suite_folder: Path
+) -> tuple[Instance, Problem, Solution | None]:
+    made = generate(source.generator, params_at(source, suite_folder), source.seed)
+    problem, planted, target = made.problem, made.planted, instance.target
+    if planted is not None and not (check := problem.check(planted)):
+        raise InputError(f"the planted solution does not hold: {check.reason}")
+    satisfiable = planted is not None
+    if source.encode:
+        encoded = encode(problem, source.encode)
+        problem, planted = encoded.problem, None
+        target = encoded.target if target is None else target
+        satisfiable &= (target or 0) <= (encoded.target or 0)
+    if instance.goal and not (isinstance(problem, Graph) and problem.goal == instance.goal):
+        raise InputError(f"`as: {instance.goal}` does not fit what was generated")
+    facts = {
+        "target": target,
+        "planted": satisfiable,
+        "params": dict(made.params),
+        "thresholds": dict(made.thresholds),
+    }
+    return instance.model_copy(update=facts), problem, planted
+
+
+def _read(instance: Instance, locations: Sequence[Location]) -> Problem:
+    source = instance.source
+    assert not isinstance(source, GeneratedSource)
+    published = isinstance(source, ArchiveSource)
+    pinned = instance.hash or (source.content_hash if isinstance(source, ArchiveSource) else None)
+    faults = []
+    for location in locations if pinned else locations[:1]:
+        path, member = location.path, location.member
+        try:
+            if member is None:
+                problem = read(path, goal=instance.goal, relaxed=source.relaxed)
+            else:
+                data = read_member(path, member)
+                problem = read_bytes(data, member, goal=instance.goal, relaxed=source.relaxed)
+            _hold_to(pinned, problem, member or path)
+            return problem
+        except InputError as error:
+            faults.append(error)
+        except OSError as error:
+            faults.append(InputError(error.strerror or str(error), path))
+    where = "in HARNESS_DATA or the cache" if published else "beside the suite or in HARNESS_DATA"
+    name = source.archive if isinstance(source, ArchiveSource) else source.path
+    raise faults[0] if faults else InputError(f"not found {where}", name)
+
+
+def _hold_to(pinned: str | None, problem: Problem, name: object) -> None:
+    if pinned and not problem.content_hash.startswith(pinned):
+        found = problem.content_hash[:16]
+        raise InputError(f"the content hash is {found}, not {pinned[:16]}", str(name))

@@ -1,0 +1,181 @@
+"""Runs a suite into a results folder, or finishes a run that was cut off."""
+
+import contextlib
+import itertools
+import os
+import re
+from collections.abc import Callable, Iterable, Iterator
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Protocol
+
+from harness.execution.cores import physical_cores
+from harness.execution.job import Job
+from harness.execution.pool import Pool
+from harness.execution.preparation import Prepared
+from harness.execution.workspace import scratch_folder
+from harness.plan import Plan, prepare
+from harness.progress import Silent
+from harness.report import save
+from harness.store.environment import differences, environment
+from harness.store.manifest import Environment, FileSource, GeneratedSource, Manifest, ResolvedSuite
+from harness.store.record import Record
+from harness.store.results import Results, load_results, read_lines, read_manifest
+from harness.store.writer import Writer
+from harness.suite.resolve import Suite
+from problems import InputError
+from problems.generators import FAMILIES
+
+DEFAULT_PARENT = Path("reports", "runs")
+
+
+class Runner(Protocol):
+    """Where jobs run: a `Pool` on this machine, or a cluster."""
+
+    @property
+    def size(self) -> int: ...
+
+    def run(self, tasks: Iterable[Job]) -> Iterator[Record]: ...
+
+
+# Given the suite, its folder and the scratch folder, opens a runner elsewhere.
+Remote = Callable[[ResolvedSuite, Path, Path], contextlib.AbstractContextManager[Runner]]
+
+
+class Race:
+    """`folder` is known as soon as there is something to resume."""
+
+    def __init__(
+        self,
+        suite: Suite,
+        out: Path | None = None,
+        jobs: int | None = None,
+        progress: Silent | None = None,
+        resume_command: Callable[[Path], str] = lambda folder: f"out={str(folder)!r}",
+    ) -> None:
+        self._suite, self._out, self._resume_command = suite, out, resume_command
+        self._progress = progress or Silent()
+        self._resolved = suite.resolve()
+        self._standin_notice = suite.standin_notice(self._resolved)
+        self._jobs = len(physical_cores()) if jobs is None else jobs
+        if self._jobs < 1:
+            raise InputError("--jobs must be at least 1")
+        self.folder: Path | None = None
+
+    def run(self, remote: Remote | None = None) -> Results:
+        with contextlib.ExitStack() as stack:
+            writer = stack.enter_context(Writer(self._out)) if self._out else None
+            self._announce()
+            scratch = stack.enter_context(scratch_folder())
+            pool = stack.enter_context(Pool(self._jobs, scratch))
+            runner: Runner = pool
+            if remote:
+                runner = stack.enter_context(remote(self._resolved, self._suite.folder, scratch))
+            plan = self._plan(pool)
+            if remote:
+                pool.close()
+            writer = writer or stack.enter_context(Writer(self._new_folder(plan.suite)))
+            self._begin(writer, plan, runner.size)
+            self._race(plan, runner, writer)
+            writer.settle()
+            results = load_results(writer.folder)
+            save(results, page=False)
+            return results
+
+    def _announce(self) -> None:
+        suite, notice = self._resolved, self._progress.notice
+        if self._standin_notice:
+            notice(f"STAND-INS: {self._standin_notice}")
+        notice(f"{suite.name}: {outline(suite)}")
+        if self._jobs > (cores := len(physical_cores())):
+            notice(f"warning: {self._jobs} jobs on {cores} cores will slow and distort the runs")
+
+    def _plan(self, pool: Pool) -> Plan:
+        suite, prepared = self._resolved, dict[str, Prepared]()
+        with self._progress.stage("prepared", len(suite.instances)) as advance:
+            for ready in prepare(suite, self._suite.finder, pool):
+                prepared[ready.instance.name] = ready
+                advance(len(prepared), ready.instance.name)
+        in_order = [prepared[instance.name] for instance in suite.instances]
+        notes = [note for ready in in_order for note in ready.warnings]
+        notes += [f"{p.instance.name}: {p.instance.error}" for p in in_order if p.instance.error]
+        for note in dict.fromkeys(notes):
+            self._progress.notice(f"warning: {note}")
+        suite = suite.model_copy(update={"instances": tuple(p.instance for p in in_order)})
+        return Plan(suite, prepared, self._suite.folder)
+
+    def _new_folder(self, suite: ResolvedSuite) -> Path:
+        stem = re.sub(r"[^\w-]+", "_", suite.name)[:60]
+        plan_hash = suite.plan_hash()
+        for folder in sorted(DEFAULT_PARENT.glob(f"{stem}-*")):
+            with contextlib.suppress(InputError, OSError):
+                if read_manifest(folder).plan_hash == plan_hash and load_results(folder).missing():
+                    self._progress.notice(
+                        f"note: {folder} holds an unfinished run of this plan. To resume it: "
+                        + self._resume_command(folder)
+                    )
+        DEFAULT_PARENT.mkdir(parents=True, exist_ok=True)
+        name = f"{stem}-{datetime.now(UTC):%Y%m%d-%H%M%S}"
+        for number in itertools.count(1):
+            folder = DEFAULT_PARENT / (name if number == 1 else f"{name}-{number}")
+            with contextlib.suppress(FileExistsError):
+                folder.mkdir()
+                break
+        return folder
+
+    def _begin(self, writer: Writer, plan: Plan, jobs: int) -> None:
+        suite = plan.suite
+        folder = os.path.relpath(self._suite.folder.resolve(), writer.folder.resolve())
+        here = environment()
+        writer.begin(
+            Manifest(
+                created=datetime.now(UTC).isoformat(timespec="seconds"),
+                plan_hash=suite.plan_hash(),
+                suite=suite,
+                suite_folder=folder if _needs_folder(suite) else None,
+                standin_notice=self._standin_notice,
+                jobs=jobs,
+                environment=Environment(**here),
+            )
+        )
+        self.folder = writer.folder
+        if writer.previous:
+            for _, _, record in read_lines(writer.folder):
+                plan.mark(record)
+            self._progress.notice(f"resuming: {plan.remaining} of {suite.num_runs} runs are left")
+            changes = differences(writer.previous.environment.model_dump(), here)
+            if changes and plan.remaining:
+                self._progress.notice(f"warning: the run began elsewhere ({'; '.join(changes)})")
+
+    def _race(self, plan: Plan, runner: Runner, writer: Writer) -> None:
+        total = plan.remaining
+        with self._progress.stage("run", total, itemise=True) as advance:
+            for record in runner.run(plan.jobs()):
+                writer.append(record)
+                plan.mark(record)
+                who = f"{record.entrant} on {record.instance}, seed {record.seed}"
+                advance(
+                    total - plan.remaining, f"{who}: {record.status} {record.cpu_seconds:.3f} s"
+                )
+                if record.status == "wrong":
+                    self._progress.notice(f"WRONG: {who}: {record.message}")
+
+
+def _needs_folder(suite: ResolvedSuite) -> bool:
+    """A path says something about its machine, so one is stored only if an audit will need it."""
+    return any(entrant.command for entrant in suite.entrants) or any(
+        source.params.keys() & FAMILIES[source.generator].paths
+        if isinstance(source, GeneratedSource)
+        else isinstance(source, FileSource)
+        for source in (instance.source for instance in suite.instances)
+    )
+
+
+def outline(suite: ResolvedSuite) -> str:
+    """The size of a plan, in one line."""
+    counts = ((suite.instances, "instance"), (suite.entrants, "entrant"), (suite.seeds, "seed"))
+    shape = " x ".join(f"{len(items)} {noun}{'s' * (len(items) != 1)}" for items, noun in counts)
+    limits = suite.limits
+    each = [f"{limits.time:g} s"] if limits.time else []
+    each += [f"{limits.steps:,} steps"] if limits.steps else []
+    return f"{shape} = {suite.num_runs:,} runs of at most {' or '.join(each)}"

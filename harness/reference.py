@@ -1,0 +1,99 @@
+"""Reference tables drawn from the registries, for `harness list` and for the manual."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from problems.errors import InputError
+
+if TYPE_CHECKING:
+    from solvers.base import Solver
+
+Rows = list[list[str]]  # the first is the header
+
+
+def _solvers() -> Rows:
+    from solvers import SOLVERS
+
+    rows = [[s.name, ", ".join(s.takes), _abilities(s), s.summary] for s in SOLVERS.values()]
+    return [["solver", "takes", "can", "what it is"], *rows]
+
+
+def _abilities(solver: "Solver") -> str:
+    has = {"unsat": solver.complete, "proofs": solver.proofs, "partial": solver.partial_targets}
+    return ", ".join(name for name, present in has.items() if present)
+
+
+def _encodings() -> Rows:
+    from encoders import ENCODINGS
+
+    rows = [[e.name, ", ".join(e.takes), e.gives, e.summary] for e in ENCODINGS.values()]
+    return [["encoding", "from", "to", "what it is"], *rows]
+
+
+def _families() -> Rows:
+    from problems.generators import FAMILIES
+
+    rows = [[family.name, family.kind, family.summary] for family in FAMILIES.values()]
+    return [["family", "gives", "what it is"], *rows]
+
+
+def _formats() -> Rows:
+    from problems.formats import FORMATS
+
+    rows = [[f.name, f.kind, " ".join(f.endings), f.summary] for f in FORMATS.values()]
+    return [["format", "holds", "endings", "what it is"], *rows]
+
+
+def _suites() -> Rows:
+    from harness.suite.locate import shipped_suites
+    from harness.suite.resolve import Suite
+
+    rows = [[name, Suite(path).description] for name, path in shipped_suites().items()]
+    return [["suite", "what it is"], *([name, " ".join(text.split())] for name, text in rows)]
+
+
+TABLES: dict[str, Callable[[], Rows]] = {
+    "solvers": _solvers,
+    "encodings": _encodings,
+    "families": _families,
+    "formats": _formats,
+    "suites": _suites,
+}
+
+
+def parameters(topic: str, name: str) -> tuple[str, Rows]:
+    """What one solver or family is, and its parameters."""
+    from problems.generators import FAMILIES
+    from solvers import SOLVERS
+
+    if topic == "solvers":
+        solver = SOLVERS.find(name)
+        heading, params = f"{solver.name}: {solver.summary}", solver.params
+        heading += f"\nsteps: {solver.step or 'not counted'}"
+    elif topic == "families":
+        family = FAMILIES.find(name)
+        heading, params = f"{family.name}: {family.summary}", family.params
+    else:
+        raise InputError("only solvers and families have parameters to show")
+    rows = [
+        [p.name, "required" if p.required else _shown(p.default), p.accepts, p.help] for p in params
+    ]
+    return heading, [["parameter", "default", "accepts", "meaning"], *rows]
+
+
+def _shown(default: object) -> str:
+    return "" if default is None else str(default).lower()
+
+
+def as_markdown(rows: Rows) -> str:
+    header, *body = (" | ".join(cell.replace("|", "\\|") for cell in row) for row in rows)
+    return "\n".join([f"| {header} |", "|---" * len(rows[0]) + "|", *(f"| {r} |" for r in body)])
+
+
+def as_text(rows: Rows, width: int) -> str:
+    from tabulate import tabulate
+
+    header, *body = rows
+    leading = [min(max(len(row[column]) for row in rows), 22) for column in range(len(header) - 1)]
+    widths = [*leading, max(width - sum(leading) - 4 * len(leading), 24)]
+    return tabulate(body, header, maxcolwidths=widths, disable_numparse=True) if body else ""

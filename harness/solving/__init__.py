@@ -1,0 +1,1 @@
+"""Solves one problem, outside any suite."""

@@ -1,0 +1,83 @@
+"""Picks the solver when the user names none."""
+
+import itertools
+from dataclasses import replace
+
+from encoders import ENCODINGS
+from harness.solving.session import Session, Settings, best_of
+from harness.store.record import Record
+from problems import Csp, Graph, InputError, Kind
+
+OPEN_ENDED_SECONDS = 10.0
+_BY_KIND: dict[Kind, str] = {"csp": "mac", "cnf": "cadical195", "graph": "numvc"}
+# Steps in a first turn. A local search gets a few tenths of a second, a complete one less.
+_FIRST_TURN = {"ulsa": 4_000_000, "numvc": 500_000, "mac": 10_000, "cadical195": 5_000}
+_GROWTH = 4
+
+
+def solve_problem(session: Session, solver: str | None, settings: Settings) -> Record:
+    if solver is not None:
+        session.say(f"solver: {solver.lower()}")
+        return session.run(solver, _bounded(session, settings, open_ended=False))
+    if settings.params:
+        raise InputError("parameters belong to a solver: name one")
+    first, *others = _choose(session, settings.encoding)
+    if not others or settings.limits.steps:
+        session.say(f"solver: {first} (picked for this instance)")
+        return session.run(first, _bounded(session, settings, open_ended=False))
+    session.say(f"solver: {first} (picked for this instance; {others[0]} takes turns if it stalls)")
+    return _take_turns(session, [first, *others], settings)
+
+
+def _choose(session: Session, encoding: str | None) -> list[str]:
+    """A local search cannot prove UNSAT, so where that is possible a complete solver follows."""
+    problem, target = session.original.problem, session.original.target
+    if encoding is not None:
+        gives = ENCODINGS.find(encoding).gives
+        return ["ulsa" if gives == "csp" and session.bridge.hidden_csp else _BY_KIND[gives]]
+    if isinstance(problem, Csp):
+        binary = all(len(constraint.scope) <= 2 for constraint in problem.constraints)
+        if target is not None and target < problem.num_variables:
+            return ["ulsa" if binary else "cadical195"]
+        return ["ulsa", "mac"] if binary else ["mac"]
+    if session.bridge.hidden_csp:
+        return ["ulsa", "cadical195"]
+    if isinstance(problem, Graph):
+        return ["numvc"] if target is None else ["numvc", "cadical195"]
+    return ["cadical195"]
+
+
+def _take_turns(session: Session, names: list[str], settings: Settings) -> Record:
+    """Each turn starts afresh with more steps, so the winner's run is one that can be replayed."""
+    records: list[Record] = []
+    limits = settings.limits
+    for turn in itertools.count():
+        for name in list(names):
+            steps = min(_FIRST_TURN[name] * _GROWTH**turn, 2**62) if len(names) > 1 else None
+            record = session.run(name, replace(settings, limits=replace(limits, steps=steps)))
+            records.append(record)
+            if limits.time is not None:
+                limits = replace(limits, time=limits.time - record.cpu_seconds)
+            if record.status in ("unsupported", "error", "memout"):
+                names.remove(name)
+            if record.solved or record.status == "wrong" or session.should_stop() or not names:
+                return best_of(records)
+            if record.status == "timeout" or (limits.time is not None and limits.time <= 0):
+                return replace(
+                    best_of(records), status="timeout", message="the time limit is spent"
+                )
+            if record.details.get("bound_met") is False:
+                session.say(f"{name}: no set meets the bound; numvc looks for the best there is")
+                rest = _bounded(session, replace(settings, limits=limits), open_ended=True)
+                return best_of([session.run("numvc", rest), *records])
+    raise AssertionError
+
+
+def _bounded(session: Session, settings: Settings, open_ended: bool) -> Settings:
+    """With nothing to aim at and no limit, a search of a graph would never end."""
+    aimless = isinstance(session.original.problem, Graph) and session.bridge.target is None
+    limits = settings.limits
+    if not (open_ended or aimless) or limits.time or limits.steps:
+        return settings
+    session.say(f"no target and no limit: stopping after {OPEN_ENDED_SECONDS:g} s at the latest")
+    return replace(settings, limits=replace(limits, time=OPEN_ENDED_SECONDS))

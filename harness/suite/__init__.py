@@ -1,0 +1,1 @@
+"""Suites: YAML text (`document`), validated (`schema`), and worked out in full (`resolve`)."""

@@ -1,0 +1,112 @@
+"""Works out a suite's entrants."""
+
+import shutil
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from harness.choices import check_encoding, installed_solver
+from harness.store.manifest import Entrant
+from harness.suite.document import Document, Place
+from harness.suite.schema import CommandEntry, SolverEntry
+from harness.suite.sweep import shown, sweep
+from problems import InputError
+from problems.errors import unknown_name
+from problems.params import resolve
+from solvers import SOLVERS
+from solvers.external import Program
+
+
+def resolve_entrants(
+    document: Document,
+    place: Place,
+    entries: Sequence[str | SolverEntry | CommandEntry],
+    only: Sequence[str] | None,
+) -> tuple[Entrant, ...]:
+    """`only` names entrants or solvers to keep; a solver that the suite lacks is added."""
+    found: dict[str, tuple[Entrant, Place]] = {}
+    for index, entry in enumerate(entries):
+        here = (*place, index)
+        for entrant in _expand(document, here, entry):
+            if found.setdefault(entrant.name, (entrant, here))[0] is not entrant:
+                cause = f"two entrants are called {entrant.name!r}; give one a `name`"
+                raise document.error(here, cause)
+    if only is not None:
+        found = _chosen(document, found, only)
+    usable = []
+    for entrant, here in found.values():
+        with document.at(*here):  # last, so that an entrant left out need not be installed
+            usable.append(_installed(entrant, document.path.parent))
+    return tuple(usable)
+
+
+def executable(command: str, folder: Path) -> str:
+    """The full path of a program named in a suite, whose relative paths start at `folder`."""
+    found = shutil.which(
+        folder.absolute() / Path(command).expanduser() if "/" in command else command
+    )
+    if not found:
+        where = "is not an executable file" if "/" in command else "is not on PATH"
+        raise InputError(f"the program {command!r} {where}")
+    return str(Path(found).absolute())
+
+
+def program_of(entrant: Entrant, folder: Path) -> Program:
+    assert entrant.command and entrant.input
+    return Program((executable(entrant.command[0], folder), *entrant.command[1:]), entrant.input)
+
+
+def _installed(entrant: Entrant, folder: Path) -> Entrant:
+    if entrant.command:
+        return entrant.model_copy(update={"binary_hash": program_of(entrant, folder).binary_hash()})
+    installed_solver(entrant.solver)
+    return entrant
+
+
+def _expand(
+    document: Document, place: Place, entry: str | SolverEntry | CommandEntry
+) -> Iterator[Entrant]:
+    entry = SolverEntry(solver=entry) if isinstance(entry, str) else entry
+    if isinstance(entry, CommandEntry):
+        with document.at(*place, "command"):
+            takes = Program(tuple(entry.command), entry.input).takes
+        command, name = tuple(entry.command), entry.name
+        variants = [Entrant(name=name, solver="external", command=command, input=entry.input)]
+    else:
+        takes = SOLVERS[entry.solver].takes
+        variants = list(_parameter_variants(document, place, entry))
+    for variant in variants:
+        if entry.encoding is None:
+            yield variant
+        for encoding in entry.encoding or ():
+            with document.at(*place, "encoding"):
+                check_encoding(encoding, takes, variant.name)
+            plain = entry.name and len(entry.encoding or ()) == 1
+            name = variant.name if plain else f"{variant.name}/{encoding}"
+            yield variant.model_copy(update={"name": name, "encoding": encoding})
+
+
+def _parameter_variants(document: Document, place: Place, entry: SolverEntry) -> Iterator[Entrant]:
+    solver = SOLVERS[entry.solver]
+    combinations, swept = sweep(document, place, entry.params, solver.params, solver.name)
+    for given in combinations:
+        labels = [f"{key}={shown(given[key])}" for key in (swept if entry.name else given)]
+        with document.at(*place, "params"):
+            params = resolve(solver.params, given, solver.name)
+        name = ":".join([entry.name or solver.name, *labels])
+        yield Entrant(name=name, solver=solver.name, params=params)
+
+
+def _chosen(
+    document: Document, found: dict[str, tuple[Entrant, Place]], names: Sequence[str]
+) -> dict[str, tuple[Entrant, Place]]:
+    wanted, added = set(), {}
+    for name in names:
+        by_solver = [key for key, (entrant, _) in found.items() if entrant.solver == name.lower()]
+        if name in found or by_solver:
+            wanted.update([name] if name in found else by_solver)
+        elif name.lower() in SOLVERS:
+            (entrant,) = _expand(document, (), installed_solver(name).name)
+            added[entrant.name] = entrant, ()
+        else:
+            raise InputError("--solvers: " + unknown_name("entrant", name, {*found, *SOLVERS}))
+    return {name: entry for name, entry in found.items() if name in wanted} | added

@@ -1,0 +1,186 @@
+"""Works out a suite's instances: globs, sweeps, published archives and their stand-ins."""
+
+import glob
+import re
+import warnings
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+from pathlib import Path, PurePath
+from typing import Any
+
+from harness.instances.finder import Finder, without_compression
+from harness.instances.load import params_at
+from harness.store.manifest import ArchiveSource, FileSource, GeneratedSource, Instance
+from harness.suite.document import Document, Place
+from harness.suite.schema import MAX_INSTANCES, ArchiveEntry, FilesEntry, GenerateEntry, Generation
+from harness.suite.sweep import shown, sweep
+from problems import InputError, InputWarning
+from problems.generators import FAMILIES
+
+Entry = FilesEntry | GenerateEntry | ArchiveEntry
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """An instance before selection. `names` lists what it could be called, shortest first."""
+
+    instance: Instance
+    place: Place
+    names: tuple[str, ...] = ()
+    standin: Instance | None = None
+
+
+def candidates(
+    document: Document, place: Place, entries: Sequence[Entry], finder: Finder, only: str | None
+) -> list[Candidate]:
+    """Every instance that `only` selects, under a name of its own."""
+    found: list[Candidate] = []
+    for index, entry in enumerate(entries):
+        here = (*place, index)
+        for candidate in _expand(document, here, entry, finder):
+            found.append(candidate)
+            if len(found) > MAX_INSTANCES:
+                raise document.error(here, f"more than {MAX_INSTANCES:,} instances")
+    found = _named_apart(document, found)
+    chosen = [candidate for candidate in found if only is None or _matches(candidate, only)]
+    if not chosen:
+        cause = f"no instance matches --only {only!r}" if found else "no instance was found"
+        examples = ", ".join(candidate.instance.name for candidate in found[:3])
+        raise InputError(f"{cause}; the first are {examples}" if found else cause, document.path)
+    return chosen
+
+
+def _matches(candidate: Candidate, pattern: str) -> bool:
+    both = filter(None, (candidate.instance, candidate.standin))
+    names = [name for instance in both for name in (instance.name, instance.family)]
+    return pattern in names or any(fnmatchcase(name, pattern) for name in names)
+
+
+def _named_apart(document: Document, found: list[Candidate]) -> list[Candidate]:
+    uses = Counter(name for c in found for name in {c.instance.name, *c.names})
+    named, taken = [], set()
+    for candidate in found:
+        instance = candidate.instance
+        name = next((name for name in candidate.names if uses[name] == 1), instance.name)
+        for own in (name, *([candidate.standin.name] if candidate.standin else [])):
+            if own in taken:
+                cause = f"two instances are called {own!r}; remove one, or give it a `name`"
+                raise document.error(candidate.place, cause)
+            taken.add(own)
+        renamed = instance if name == instance.name else instance.model_copy(update={"name": name})
+        named.append(Candidate(renamed, candidate.place, standin=candidate.standin))
+    return named
+
+
+def _expand(document: Document, place: Place, entry: Entry, finder: Finder) -> Iterator[Candidate]:
+    common: dict[str, Any] = {"goal": entry.goal, "target": entry.target, "expect": entry.expect}
+    if isinstance(entry, GenerateEntry):
+        for instance in _generated(document, place, entry, entry.count, entry.family, common):
+            yield Candidate(instance, place)
+    elif isinstance(entry, ArchiveEntry):
+        yield from _members(document, place, entry, common)
+    else:
+        for path in _paths(document, place, entry, finder):
+            name = _stem(path)
+            source = FileSource(path=path, relaxed=entry.relaxed)
+            family = entry.family or _family(name)
+            instance = Instance(name=name, family=family, source=source, **common)
+            yield Candidate(instance, place, (name, PurePath(path).name, path))
+
+
+def _paths(document: Document, place: Place, entry: FilesEntry, finder: Finder) -> list[str]:
+    folder, paths = document.path.parent, []
+    for pattern in entry.files:
+        beside = [pattern] if (folder / pattern).is_file() else _glob(pattern, folder)
+        matches = beside or finder.matching(pattern)
+        cause = f"no file matches {pattern!r}, beside the suite or in HARNESS_DATA"
+        if not matches and not entry.optional:
+            raise document.error((*place, "files"), cause)
+        if not matches:
+            warnings.warn(InputWarning(f"{cause}; going on without it"), stacklevel=1)
+        paths += matches
+    for path in paths:
+        if not path.isprintable():
+            raise document.error((*place, "files"), f"rename {path!r}: it is not printable text")
+    return list(dict.fromkeys(paths))
+
+
+def _glob(pattern: str, folder: Path) -> list[str]:
+    expanded = str(Path(pattern).expanduser())
+    found = glob.glob(expanded, root_dir=folder, recursive=True)  # noqa: PTH207 (takes absolute ones)
+    return sorted(path for path in found if (folder / path).is_file())
+
+
+def _members(
+    document: Document, place: Place, entry: ArchiveEntry, common: dict[str, Any]
+) -> Iterator[Candidate]:
+    standins: Sequence[Instance | None] = [None] * len(entry.members)
+    if entry.standin:
+        here, count = (*place, "standin"), len(entry.members)
+        standins = list(_generated(document, here, entry.standin, count, None, common, "standin-"))
+        if len(standins) != count:
+            raise document.error((*here, "params"), "a stand-in's parameters cannot be lists")
+    for (member, content_hash), standin in zip(entry.members.items(), standins, strict=True):
+        source = ArchiveSource(
+            archive=entry.archive,
+            sha256=entry.sha256,
+            url=entry.url,
+            member=member,
+            content_hash=content_hash,
+            relaxed=entry.relaxed,
+        )
+        name = _stem(member)
+        instance = Instance(
+            name=name, family=entry.family or _family(name), source=source, **common
+        )
+        if standin and any(real in standin.name for real in (name, instance.family)):
+            cause = f"a stand-in may not carry the name of the real instance, {name}"
+            raise document.error((*place, "standin", "name"), cause)
+        yield Candidate(instance, place, (name, PurePath(member).name, member), standin)
+
+
+def _generated(
+    document: Document,
+    place: Place,
+    entry: Generation,
+    count: int,
+    family: str | None,
+    common: dict[str, Any],
+    standin_prefix: str = "",
+) -> Iterator[Instance]:
+    generator = FAMILIES[entry.generate]
+    combinations, swept = sweep(document, place, entry.params, generator.params, generator.name)
+    for params in combinations:
+        source = GeneratedSource(
+            generator=generator.name, params=params, seed=0, encode=entry.encode
+        )
+        with document.at(*place, "params"):
+            generator.check(params_at(source, document.path.parent))
+        labels = [_label(key, params[key]) for key in (swept if entry.name else params)]
+        stem = standin_prefix + "-".join([entry.name or generator.name, *labels])
+        for seed in range(entry.seed, entry.seed + count):
+            yield Instance(
+                name=f"{stem}-s{seed}",
+                family=family or stem,
+                source=source.model_copy(update={"seed": seed}),
+                standin=bool(standin_prefix),
+                swept=swept,
+                **common,
+            )
+
+
+def _label(key: str, value: object) -> str:
+    if isinstance(value, bool):
+        return key if value else f"not-{key}"
+    return f"{key}={value}" if isinstance(value, str) else f"{key}{shown(value)}"
+
+
+def _stem(path: str) -> str:
+    return PurePath(without_compression(PurePath(path).name).removesuffix(".b")).stem
+
+
+def _family(name: str) -> str:
+    """frb30-15-1 belongs to frb30-15, and uf20-01 to uf20."""
+    return re.sub(r"(?<=.)[-_]\d+$", "", name)

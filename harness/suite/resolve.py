@@ -1,0 +1,139 @@
+"""Turns a suite file and command-line overrides into the suite that will be run."""
+
+import shlex
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from os import PathLike
+
+from harness.instances.fetch import fetch
+from harness.instances.finder import Finder
+from harness.limits import Limits
+from harness.store.manifest import ArchiveSource, Instance, Proofs, ResolvedSuite
+from harness.suite.document import Document, Place
+from harness.suite.entrants import executable, resolve_entrants
+from harness.suite.instances import Candidate, candidates
+from harness.suite.locate import locate
+from harness.suite.schema import MAX_SEEDS, ProofsSection
+from harness.suite.validate import validate
+from problems import InputError
+from problems.errors import unknown_name
+
+MAX_RUNS = 100_000_000
+
+
+@dataclass(frozen=True)
+class Overrides:
+    time_limit: float | None = None
+    seeds: int | None = None
+    only: str | None = None
+    solvers: Sequence[str] | None = None
+    profile: str | None = None
+    standins: bool = True
+
+
+class Suite:
+    """A validated suite file. Nothing is read, generated or downloaded until it is run."""
+
+    def __init__(self, suite: str | PathLike[str], overrides: Overrides | None = None) -> None:
+        self._as_typed, self._overrides = str(suite), overrides or Overrides()
+        self._document = Document(locate(suite))
+        self.folder = self._document.path.parent.absolute()
+        self.finder = Finder(self.folder)
+        self._file = validate(self._document)
+        self._replaced: set[str] = set()
+        if (name := self._overrides.profile) is not None:
+            if name not in self._file.profiles:
+                cause = unknown_name("profile", name, self._file.profiles)
+                raise InputError(cause, self._document.path)
+            profile = self._file.profiles[name]
+            self._replaced = profile.model_fields_set
+            changes = {key: getattr(profile, key) for key in self._replaced}
+            self._file = self._file.model_copy(update=changes)
+
+    @property
+    def description(self) -> str:
+        return self._file.description.strip()
+
+    def published(self) -> list[ArchiveSource]:
+        sources = (candidate.instance.source for candidate in self._candidates)
+        return [source for source in sources if isinstance(source, ArchiveSource)]
+
+    def fetch(self, tell: Callable[[str], None]) -> None:
+        fetch(self.published(), self.finder, tell)
+
+    def resolve(self) -> ResolvedSuite:
+        file, seeds, limits = self._file, self._overrides.seeds, self._limits()
+        if seeds is not None and not 1 <= seeds <= MAX_SEEDS:
+            raise InputError(f"--seeds must be from 1 to {MAX_SEEDS:,}")
+        resolved = ResolvedSuite(
+            name=file.name or self._document.path.stem,
+            description=self.description,
+            limits=limits,
+            seeds=tuple(file.seeds if seeds is None else range(seeds)),
+            entrants=resolve_entrants(
+                self._document, self._place("solvers"), file.solvers, self._overrides.solvers
+            ),
+            instances=tuple(map(self._available, self._candidates)),
+            order_seed=file.order_seed,
+            proofs=self._proofs(limits),
+            stop_at_first_success=file.stop_at_first_success,
+            report=file.report,
+        )
+        if resolved.num_runs > MAX_RUNS:
+            cause = f"{resolved.num_runs:,} runs are more than the limit of {MAX_RUNS:,}"
+            raise self._document.error(self._place("seeds"), cause)
+        return resolved
+
+    def standin_notice(self, resolved: ResolvedSuite) -> str | None:
+        count = sum(instance.standin for instance in resolved.instances)
+        if not count:
+            return None
+        return (
+            f"{count} of {len(resolved.instances)} instances are generated stand-ins, not the "
+            f"published benchmarks. To get the real files, {self._how_to_get()}."
+        )
+
+    @cached_property
+    def _candidates(self) -> list[Candidate]:
+        place, entries = self._place("instances"), self._file.instances
+        return candidates(self._document, place, entries, self.finder, self._overrides.only)
+
+    def _place(self, key: str) -> Place:
+        profile = self._overrides.profile
+        return ("profiles", profile, key) if profile and key in self._replaced else (key,)
+
+    def _available(self, candidate: Candidate) -> Instance:
+        source = candidate.instance.source
+        if not isinstance(source, ArchiveSource) or self.finder.locations(source):
+            return candidate.instance
+        if candidate.standin and self._overrides.standins:
+            return candidate.standin
+        cause = f"{source.archive} is in neither HARNESS_DATA nor the cache; {self._how_to_get()}"
+        raise self._document.error(candidate.place, cause)
+
+    def _how_to_get(self) -> str:
+        by_hand = "set HARNESS_DATA to a folder that holds them"
+        if not any(source.url for source in self.published()):
+            return by_hand
+        profile = ["--profile", self._overrides.profile] if self._overrides.profile else []
+        return f"run `{shlex.join(['harness', 'fetch', self._as_typed, *profile])}`, or {by_hand}"
+
+    def _limits(self) -> Limits:
+        given = self._file.limits
+        time = self._overrides.time_limit or given.time
+        if time is None and given.steps is None:
+            cause = "a suite needs a time or step limit, such as `limits: {time: 5}`"
+            raise self._document.error(self._place("limits"), cause)
+        return Limits(time, given.memory, given.steps, given.wall)
+
+    def _proofs(self, limits: Limits) -> Proofs | None:
+        given = self._file.proofs
+        if given is False:
+            return None
+        section = given if isinstance(given, ProofsSection) else ProofsSection()
+        if section.checker:
+            with self._document.at(*self._place("proofs"), "checker"):
+                executable(section.checker[0], self.folder)
+        time = section.time or max(60.0, 10 * (limits.time or 0))
+        return Proofs(checker=tuple(section.checker) if section.checker else None, time=time)

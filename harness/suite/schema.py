@@ -1,0 +1,224 @@
+"""What a suite may say. docs/suites.md explains each key."""
+
+from typing import Annotated, Any, Literal, TypeVar
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Discriminator,
+    Field,
+    Tag,
+    WithJsonSchema,
+    model_validator,
+)
+
+from encoders import ENCODINGS
+from harness.quantities import parse_bytes, parse_count, parse_seconds
+from harness.report.settings import ReportSettings
+from problems import Goal, InputError
+from problems.generators import FAMILIES
+from problems.registry import Registry
+from solvers import SOLVERS
+
+SUITE_VERSION = 1
+MAX_SEEDS = MAX_INSTANCES = 1_000_000
+
+T = TypeVar("T")
+_NUMBER_OR_TEXT = WithJsonSchema({"type": ["number", "string"]})
+_SCALAR = {"type": ["number", "string", "boolean", "null"]}
+
+
+def _lower(value: object) -> object:
+    return value.strip().lower() if isinstance(value, str) else value
+
+
+def _named_in(registry: Registry[Any]) -> AfterValidator:
+    return AfterValidator(registry.spelling)
+
+
+def _printable(name: str) -> str:
+    if not name.strip() or not name.isprintable():
+        raise InputError(f"{name!r} cannot be a name: it must be printable text on one line")
+    return name
+
+
+def _seeds(given: object) -> list[int]:
+    if isinstance(given, list):
+        seeds = [parse_count(seed) for seed in given]
+    else:
+        seeds = list(range(min(parse_count(given), MAX_SEEDS + 1)))
+    if not 0 < len(set(seeds)) == len(seeds) <= MAX_SEEDS:
+        raise InputError(f"give a count from 1 to {MAX_SEEDS:,}, or a list of different seeds")
+    return seeds
+
+
+def _listed(given: object) -> object:
+    return given if isinstance(given, list) else [given]
+
+
+def _only_a_list(given: object) -> object:
+    if not isinstance(given, list):
+        raise InputError('a command is a list of arguments, such as [./mine, "{instance}"]')
+    for argument in given:
+        if isinstance(argument, dict) and len(argument) == 1:
+            raise InputError(f'quote the placeholder: "{{{next(iter(argument))}}}"')
+    return given
+
+
+Lower = BeforeValidator(_lower)
+Name = Annotated[str, AfterValidator(_printable)]
+Seconds = Annotated[float, BeforeValidator(parse_seconds), _NUMBER_OR_TEXT]
+Bytes = Annotated[int, BeforeValidator(parse_bytes), _NUMBER_OR_TEXT]
+Count = Annotated[int, BeforeValidator(parse_count), _NUMBER_OR_TEXT]
+Positive = Annotated[Count, Field(ge=1)]
+Seeds = Annotated[
+    list[int], BeforeValidator(_seeds), WithJsonSchema({"type": ["integer", "array"]})
+]
+Arguments = Annotated[
+    list[Annotated[str, WithJsonSchema(_SCALAR)]],
+    BeforeValidator(_only_a_list),
+    Field(min_length=1),
+]
+SolverName = Annotated[str, _named_in(SOLVERS), WithJsonSchema({"enum": list(SOLVERS)})]
+EncodingName = Annotated[str, _named_in(ENCODINGS), WithJsonSchema({"enum": list(ENCODINGS)})]
+FamilyName = Annotated[str, _named_in(FAMILIES), WithJsonSchema({"enum": list(FAMILIES)})]
+Params = dict[str, Annotated[Any, WithJsonSchema({"anyOf": [_SCALAR, {"type": "array"}]})]]
+Several = Annotated[list[T], Field(min_length=1)]
+Encodings = Annotated[
+    Several[EncodingName],
+    BeforeValidator(_listed, json_schema_input_type=EncodingName | list[EncodingName]),
+]
+Patterns = Annotated[Several[str], BeforeValidator(_listed, json_schema_input_type=str | list[str])]
+
+
+class _Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _fold_keys(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        return {_lower(key): value for key, value in given.items() if value is not None}
+
+
+class LimitsSection(_Section):
+    time: Seconds | None = Field(default=None, description="CPU time for a run.")
+    memory: Bytes | None = Field(default=None, description="Resident memory for a run.")
+    steps: Positive | None = Field(default=None, description="The solver's own steps.")
+    wall: Seconds | None = Field(default=None, description="By default 3 x time + 2 s.")
+
+
+class _InstanceEntry(_Section):
+    family: Name | None = Field(default=None, description="The group in per-family tables.")
+    expect: Annotated[Literal["sat", "unsat"], Lower] | None = None
+    goal: Annotated[Goal, Lower] | None = Field(default=None, alias="as")
+    target: Count | None = Field(default=None, description="A set size, or CSP variables to set.")
+
+
+class FilesEntry(_InstanceEntry):
+    files: Patterns = Field(description="Paths or globs, relative to the suite file.")
+    relaxed: bool = False
+    optional: bool = Field(default=False, description="Go on if no file matches.")
+
+
+class Generation(_Section):
+    generate: FamilyName
+    params: Params = Field(default={}, description="A list sweeps the parameter.")
+    seed: Count = Field(default=0, description="The first instance's seed.")
+    encode: EncodingName | None = Field(default=None, description="Race on this encoding.")
+    name: Name | None = None
+
+
+class GenerateEntry(Generation, _InstanceEntry):
+    count: Annotated[Positive, Field(le=MAX_INSTANCES)] = 1
+
+
+class ArchiveEntry(_InstanceEntry):
+    archive: Annotated[str, Field(pattern=r"^[^/\\.][^/\\]*$")]
+    sha256: Annotated[str, Lower, Field(pattern="^[0-9a-f]{64}$")]
+    url: Annotated[str, Field(pattern="^https?://")] | None = None
+    members: Annotated[
+        dict[Name, Annotated[str, Lower, Field(pattern="^[0-9a-f]{16,64}$")] | None],
+        BeforeValidator(
+            lambda given: dict.fromkeys(map(str, given)) if isinstance(given, list) else given,
+            json_schema_input_type=list[str] | dict[str, str | None],
+        ),
+        Field(min_length=1, description="File names, each with the start of its content hash."),
+    ]
+    relaxed: bool = False
+    standin: Generation | None = Field(default=None, description="Used if the files are absent.")
+
+
+class SolverEntry(_Section):
+    solver: SolverName
+    name: Name | None = None
+    encoding: Encodings | None = None
+    params: Params = Field(default={}, description="A list sweeps the parameter.")
+
+
+class CommandEntry(_Section):
+    name: Name
+    command: Arguments
+    input: Annotated[str, Lower] = "cnf"
+    encoding: Encodings | None = None
+
+
+class ProofsSection(_Section):
+    checker: Arguments | None = Field(default=None, description="drat-trim, as a command.")
+    time: Seconds | None = Field(default=None, description="CPU time to check one proof.")
+
+
+def _instance_tag(entry: Any) -> str | None:
+    keys = set(map(_lower, entry)) if isinstance(entry, dict) else set()
+    return next((f"<{key}>" for key in ("files", "generate", "archive") if key in keys), None)
+
+
+def _entrant_tag(entry: Any) -> str:
+    if isinstance(entry, dict):
+        return "<command>" if "command" in map(_lower, entry) else "<solver>"
+    return "<name>"
+
+
+InstanceEntry = Annotated[
+    Annotated[FilesEntry, Tag("<files>")]
+    | Annotated[GenerateEntry, Tag("<generate>")]
+    | Annotated[ArchiveEntry, Tag("<archive>")],
+    Discriminator(_instance_tag),
+]
+EntrantEntry = Annotated[
+    Annotated[SolverName, Tag("<name>")]
+    | Annotated[SolverEntry, Tag("<solver>")]
+    | Annotated[CommandEntry, Tag("<command>")],
+    Discriminator(_entrant_tag),
+]
+Proofs = Annotated[
+    Annotated[bool, Tag("<flag>")] | Annotated[ProofsSection, Tag("<section>")],
+    Discriminator(lambda given: "<section>" if isinstance(given, dict) else "<flag>"),
+]
+
+
+class Profile(_Section):
+    """Keys that replace the suite's own under `--profile`."""
+
+    description: str = ""
+    limits: LimitsSection = LimitsSection()
+    seeds: Seeds = Field(default=[0], description="A count, or a list.")
+    order_seed: Annotated[Count, Field(lt=2**32)] = 0
+    instances: Several[InstanceEntry] = []
+    solvers: Several[EntrantEntry] = []
+    proofs: Proofs = False
+    stop_at_first_success: bool = False
+    report: ReportSettings = ReportSettings()
+
+
+class SuiteFile(Profile):
+    """A competition: instances, solvers and limits."""
+
+    version: Count = SUITE_VERSION
+    name: Name | None = None
+    instances: Several[InstanceEntry]
+    solvers: Several[EntrantEntry]
+    profiles: dict[Name, Profile] = {}
