@@ -70,7 +70,8 @@ class Bridge:
 
     def through(self, name: str) -> Encoded:
         """The instance by a chain that ends in this encoding."""
-        takes, kind = ENCODINGS.find(name).takes, self.problem.kind
+        encoding = ENCODINGS.find(name)
+        name, takes, kind = encoding.name, encoding.takes, self.problem.kind
         if name == kind:
             return self._original
         if kind in takes:

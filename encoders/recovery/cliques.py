@@ -11,6 +11,8 @@ import numpy as np
 
 from problems import Graph
 
+ROUNDS_PER_VERTEX = 10
+
 
 class OutOfWork(Exception):
     """The search has used up its allowance."""
@@ -49,13 +51,15 @@ class CliqueSearch:
     def equal_partition(self, size: int, start: list[int]) -> list[int] | None:
         """Cliques of one size. A vertex that finds none among the free evicts those in its way."""
         cliques = [clique for clique in start if clique.bit_count() == size]
-        while free := self._everything - sum(cliques):
-            seed = free.bit_length() - 1
+        for _ in range(ROUNDS_PER_VERTEX * len(self._neighbours)):
+            if not (free := self._everything - sum(cliques)):
+                return cliques
+            seed = max(members(free), key=lambda _: self._jitter())
             found = self._find(seed, free, size) or self._find(seed, self._everything, size)
             if not found:
                 return None
             cliques = [clique for clique in cliques if not clique & found] + [found]
-        return cliques
+        return None
 
     def is_maximal(self, clique: list[int]) -> bool:
         common = self._everything
@@ -85,7 +89,7 @@ class CliqueSearch:
             viable = [pair for pair in self._degrees(candidates) if pair[0] >= missing - 1]
             if len(viable) >= missing:
                 # Without the jitter, two cliques could evict each other for ever.
-                _, best = max(viable, key=lambda pair: (pair[0] + 1) * (2 + self._jitter()))
+                _, best = max(viable, key=lambda pair: (pair[0] + 1) * (0.1 + self._jitter()))
                 others = sum(1 << vertex for _, vertex in viable if vertex != best)
                 branches.append((clique, others))
                 branches.append((clique | 1 << best, others & self._neighbours[best]))

@@ -3,9 +3,11 @@
 Every graph splits into cliques somehow, and any such split bounds its independent sets. Only
 one that stands out is reported, since its bound becomes the target that solvers aim for:
 
-- equal blocks of consecutive vertices, unless a greedy search does with fewer cliques; or
-- cliques that are all of one size or all maximal, if a random graph of the same density would
-  not be expected to have such a split.
+- blocks of consecutive vertices, unless a greedy search does with fewer cliques; or
+- cliques found by search that are all of one size, or all maximal.
+
+Except for equal blocks, the split must also be one that a random graph of the same density is
+not expected to have.
 """
 
 import math
@@ -64,35 +66,33 @@ def _find(graph: Graph) -> Partition | None:
         return None
     if count > MAX_SEARCHED_VERTICES and count > 2 * graph.num_edges:
         return None  # not even pairs cover it, and a header alone may claim so many vertices
-    reach = _reach(graph)
-    block = _largest_block(reach)
-    blocks = Partition(np.arange(count), np.full(count // block, block))
+    consecutive = _consecutive_sizes(graph)
+    in_order = Partition(np.arange(count), np.array(consecutive)) if consecutive else None
     if count > MAX_SEARCHED_VERTICES:
-        return blocks if block > 1 and _stands_out(graph, blocks.sizes.tolist()) else None
+        return in_order if _stands_out(graph, consecutive) else None
     with suppress(OutOfWork):
         search = CliqueSearch(graph, BASE_WORK + WORK_PER_VERTEX * count)
         largest = max(search.greedy_size(count * probe // PROBES) for probe in range(PROBES))
-        if largest <= block and (block > 1 or not count_exclusions(graph)):
-            return blocks
-        if block == 1 and not _stands_out(graph, [largest] * (count // largest)):
+        if in_order and largest <= min(consecutive):
+            return in_order
+        if not in_order and not _stands_out(graph, [largest] * (count // largest)):
             return None
         greedy = search.greedy_partition()
-        if block > 1 and len(blocks.sizes) <= len(greedy):
-            return blocks
-        if cliques := _searched(graph, search, greedy, _runs(reach)):
+        if in_order and len(consecutive) <= len(greedy):
+            return in_order
+        if cliques := _improved(graph, search, greedy):
             return Partition(np.array([*chain(*cliques)]), np.array([*map(len, cliques)]))
     return None
 
 
-def _searched(
-    graph: Graph, search: CliqueSearch, greedy: list[int], runs: Cliques
-) -> Cliques | None:
-    cliques = min(runs, _listed(greedy), key=len)
+def _improved(graph: Graph, search: CliqueSearch, greedy: list[int]) -> Cliques | None:
+    """The greedy split if it stands out, or else one into equal cliques that is no worse."""
+    cliques = _listed(greedy)
     sizes = [*map(len, cliques)]
     if _stands_out(graph, sizes) and (len(set(sizes)) == 1 or all(map(search.is_maximal, cliques))):
         return cliques
     count = graph.num_vertices
-    for size in range(math.ceil(count / len(cliques)), max(sizes) + 1):
+    for size in range(max(sizes), (count - 1) // len(cliques), -1):
         possible = count % size == 0 and _stands_out(graph, [size] * (count // size))
         if possible and (equal := search.equal_partition(size, greedy)):
             return _listed(equal)
@@ -112,6 +112,19 @@ def _stands_out(graph: Graph, sizes: list[int]) -> bool:
     orderings = sum(math.lgamma(k + 1) for k in (*sizes, *Counter(sizes).values()))
     # The margin keeps exact ties, which tiny graphs have, from hanging on the last bit.
     return math.lgamma(sum(sizes) + 1) - orderings + inside * math.log(density) < -1e-6
+
+
+def _consecutive_sizes(graph: Graph) -> list[int]:
+    """The domains' sizes if the file lists one domain after another; empty if it does not."""
+    if not count_exclusions(graph):
+        return [1] * graph.num_vertices
+    reach = _reach(graph)
+    if ((reach == 0) & (np.append(0, reach[:-1]) == 0)).any():
+        return []  # a vertex excludes neither of the two beside it
+    block, runs = _largest_block(reach), _runs(reach)
+    if len(runs) * block == len(reach):
+        return [block] * len(runs)
+    return runs if min(runs) > 1 and _stands_out(graph, runs) else []
 
 
 def _reach(graph: Graph) -> Ints:
@@ -135,14 +148,14 @@ def _largest_block(reach: Ints) -> int:
     )
 
 
-def _runs(reach: Ints) -> Cliques:
-    """The fewest cliques of consecutive vertices."""
-    runs: Cliques = []
+def _runs(reach: Ints) -> list[int]:
+    """The sizes of the fewest cliques of consecutive vertices."""
+    sizes: list[int] = []
     end = -1
     for vertex, ahead in enumerate(reach.tolist()):
         if vertex > end:
-            runs.append([])
+            sizes.append(0)
             end = len(reach)
-        runs[-1].append(vertex)
+        sizes[-1] += 1
         end = min(end, vertex + ahead)
-    return runs
+    return sizes

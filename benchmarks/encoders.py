@@ -1,0 +1,74 @@
+"""How long recovery and encoding take."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import numpy as np
+
+from benchmarks.bench import Bench, Figure, seconds
+from encoders import ENCODINGS, encode
+from encoders.bridge import Bridge
+from problems import Cnf, Csp, Graph, Problem
+from problems.formats import read
+
+
+def _milliseconds(bench: Bench, what: str, action: Callable[[], object]) -> Figure:
+    return bench.repeat(what, lambda _: 1000 * seconds(action), "ms")
+
+
+def _look(problem: Problem, *, finds: bool) -> None:
+    # A graph's partition is remembered, so each round needs a graph of its own.
+    fresh = problem.with_goal(problem.goal) if isinstance(problem, Graph) else problem
+    assert (Bridge(fresh).hidden_csp is not None) == finds
+
+
+def bench_recovery(bench: Bench) -> Iterator[Figure]:
+    path = bench.bhoslib("frb100-40")
+    yield _milliseconds(bench, "load and recover frb100-40", lambda: _look(read(path), finds=True))
+    cases: dict[str, Problem] = {}
+    for name in ("frb30-15-1", "frb100-40"):
+        graph = cases[name] = read(bench.bhoslib(name))
+        assert isinstance(graph, Graph)
+        names = np.random.default_rng(0).permutation(graph.num_vertices)
+        cases[f"{name}, shuffled"] = Graph(graph.num_vertices, names[graph.edges])
+    name = "frb45-21-1.used-as.sat04-883.cnf"
+    cases[name] = read(bench.published(name))
+    for name, problem in cases.items():
+        yield _milliseconds(bench, f"recover {name}", partial(_look, problem, finds=True))
+
+
+def bench_no_structure(bench: Bench) -> Iterator[Figure]:
+    rng, clauses, variables = np.random.default_rng(0), 10**6, 240_000
+    literals = rng.integers(1, variables + 1, 3 * clauses) * rng.choice((-1, 1), 3 * clauses)
+    cases: dict[str, Problem] = {
+        "a million random 3-clauses": Cnf(variables, literals, 3 * np.arange(clauses + 1))
+    }
+    cases |= {name: read(bench.published(name)) for name in ("MANN_a27.clq", "brock200_2.clq")}
+    for name, problem in cases.items():
+        yield _milliseconds(bench, f"find no CSP in {name}", partial(_look, problem, finds=False))
+
+
+def _direct_amo_by_loops(csp: Csp) -> list[list[int]]:
+    """The encoding as it is usually scripted, for equal domains and binary constraints."""
+    size = int(csp.domain_sizes[0])
+    domains = [[*range(i * size + 1, (i + 1) * size + 1)] for i in range(csp.num_variables)]
+    pairs = {(-a, -b) for domain in domains for a in domain for b in domain if a < b}
+    for constraint in csp.constraints:
+        first, second = (domains[variable] for variable in constraint.scope)
+        for a, b in constraint.forbidden((size, size)).tolist():
+            pairs.add((-min(first[a], second[b]), -max(first[a], second[b])))
+    return [*domains, *map(list, pairs)]
+
+
+def bench_encoding(bench: Bench) -> Iterator[Figure]:
+    csp = encode(read(bench.bhoslib("frb100-40")), "csp").problem
+    assert isinstance(csp, Csp)
+    for name, encoding in ENCODINGS.items():
+        if "csp" in encoding.takes:
+            yield _milliseconds(bench, f"frb100-40's CSP to {name}", partial(encode, csp, name))
+    yield bench.ratio(
+        "time for direct-amo of frb100-40, Python loops over ours",
+        lambda _: seconds(lambda: _direct_amo_by_loops(csp)),
+        lambda _: seconds(lambda: encode(csp, "direct-amo")),
+        "s",
+    )

@@ -1,0 +1,87 @@
+"""`harness decode`: another solver's answer to an encoded file, in the original's terms."""
+
+from typing import TYPE_CHECKING, Annotated, NoReturn
+
+import typer
+
+from harness.cli.common import AsGoal, InstanceFile, Relaxed, Target, notice, read_instance
+
+if TYPE_CHECKING:
+    from encoders import Encoded
+    from encoders.bridge import Bridge
+    from problems.formats.answers import Claim
+
+
+def command(
+    file: InstanceFile,
+    answer: Annotated[
+        str, typer.Argument(metavar="ANSWER", help="The solver's output, or - for standard input.")
+    ],
+    to: Annotated[
+        str, typer.Option("--to", metavar="ENCODING", help="What `harness encode` was given.")
+    ],
+    target: Target = None,
+    goal: AsGoal = None,
+    relaxed: Relaxed = False,
+) -> None:
+    """Translate a solver's answer back, and check it against the original instance.
+
+    Give the original FILE, and the options that `harness encode` was given.
+    """
+    from encoders import ENCODINGS
+    from encoders.bridge import Bridge
+    from harness.describe import describe, describe_target, naming
+    from problems import InputError
+    from problems.formats.answers import read_answer
+
+    name = ENCODINGS.find(to).name
+    if file == answer == "-":
+        raise InputError("the instance and the answer cannot both come from standard input")
+    bridge = Bridge(read_instance(file, goal, relaxed), target)
+    with naming(file):
+        encoded = bridge.through(name)
+    claim = read_answer(answer, encoded.problem)
+    if claim.renumbered:
+        notice("the answer numbers its vertices from 0")
+    lines = _verdict_lines(bridge, encoded, claim, target)
+    print(f"c {describe(bridge.problem)}")
+    for text in describe_target(bridge.problem, bridge.target):
+        print(f"c target: {text}")
+    print("\n".join(lines))
+
+
+def _verdict_lines(
+    bridge: "Bridge", encoded: "Encoded", claim: "Claim", asked: int | None
+) -> list[str]:
+    from problems import InputError
+    from problems.formats.answers import solution_lines
+
+    if claim.solution is None:
+        if claim.verdict == "sat":
+            _reject("it says satisfiable, but gives no solution")
+        if claim.verdict == "unsat" and (bridge.problem.kind, bridge.target) != ("graph", None):
+            return ["c this is the solver's claim, which has not been checked", "s UNSATISFIABLE"]
+        return ["s UNKNOWN"]
+    try:
+        solution = encoded.decode(claim.solution)
+    except InputError as error:
+        _reject(error.cause)
+    # A set that misses only a bound of ours is not wrong: nobody asked the solver to reach it.
+    check = bridge.problem.check(solution, asked)
+    falls_short = not check and check.objective is not None
+    if not check and (claim.verdict == "sat" or not falls_short):
+        if claim.verdict == "sat" or bridge.problem.kind != "cnf":
+            _reject(str(check.reason))
+        return ["s UNKNOWN"]
+    met = bridge.problem.check(solution, bridge.target)
+    lines = [f"c checked against the original instance{'' if met else f': {met.reason}'}"]
+    if bridge.problem.kind == "graph":
+        proved = ", which meets the bound: optimal" if check.objective == bridge.bound else ""
+        lines.append(f"c size {check.objective}{proved}")
+    verdict = "s SATISFIABLE" if met else "s UNKNOWN"
+    return [*lines, verdict, *solution_lines(bridge.problem, solution)]
+
+
+def _reject(reason: str) -> NoReturn:
+    notice(f"wrong answer: {reason}")
+    raise typer.Exit(1)

@@ -1,0 +1,51 @@
+"""`harness encode`: write an instance in another form."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from harness.cli.common import AsGoal, InstanceFile, Relaxed, Target, notice, read_instance
+
+
+def command(
+    file: InstanceFile,
+    to: Annotated[
+        str, typer.Option("--to", metavar="ENCODING", help="See `harness list encodings`.")
+    ],
+    output: Annotated[
+        str,
+        typer.Option(
+            "-o",
+            "--output",
+            metavar="FILE",
+            help="The ending picks the format; - is standard output.",
+        ),
+    ] = "-",
+    target: Target = None,
+    goal: AsGoal = None,
+    relaxed: Relaxed = False,
+) -> None:
+    """Translate an instance to a CNF formula, a graph or a CSP."""
+    from encoders import ENCODINGS
+    from encoders.bridge import Bridge
+    from harness.describe import describe, describe_target, naming
+    from problems.formats import write
+
+    name = ENCODINGS.find(to).name
+    bridge = Bridge(problem := read_instance(file, goal, relaxed), target)
+    with naming(file):
+        encoded = bridge.through(name)
+    chain = " -> ".join(encoded.chain) or "none"
+    comments = [
+        f"source: {'standard input' if file == '-' else Path(file).name} ({describe(problem)})",
+        f"source hash: {problem.content_hash}",
+        *(f"source target: {text}" for text in describe_target(problem, bridge.target)),
+        f"encoding: {chain}",
+        *(f"target: {text}" for text in describe_target(encoded.problem, encoded.target)),
+        *encoded.comments,
+    ]
+    write(encoded.problem, output, comments=comments)
+    notice(f"wrote {describe(encoded.problem)} (encoding: {chain})")
+    for text in describe_target(encoded.problem, encoded.target):
+        notice(f"its target is {text}")
