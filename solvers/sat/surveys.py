@@ -1,0 +1,135 @@
+"""The messages of survey propagation, over the clauses that a partial assignment leaves open.
+
+A survey is the chance that a clause warns one of its variables: "only you can satisfy me". The
+arithmetic is only + - * /, which every CPU rounds alike.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from problems.jit import helper, kernel
+from solvers.rng import Rng, below, uniform
+from solvers.sat.clauses import Clauses
+from solvers.sat.pointers import bare
+
+# No warning is ever quite certain, so that any one can be divided out of a product again.
+_LEAST_SILENCE = 1e-15
+_TINY = 1e-300  # keeps 0 / 0 away when products underflow
+
+
+class Surveys(NamedTuple):
+    """Open clause `c` is `literals[starts[c]:starts[c + 1]]`, without its false literals."""
+
+    rng: Rng
+    literals: NDArray[np.int32]
+    starts: NDArray[np.int32]
+    silences: NDArray[np.float64]  # 1 - survey, for each place in `literals`
+    unwarned: NDArray[np.float64]  # by literal: the product of its silences
+    order: NDArray[np.int32]  # of the clauses in a sweep
+    refusals: NDArray[np.float64]  # room for two numbers a literal of one clause
+    leading: NDArray[np.float64]
+
+
+def random_surveys(clauses: Clauses, rng: Rng) -> Surveys:
+    longest = int(np.diff(clauses.starts).max(initial=0))
+    surveys = Surveys(
+        rng,
+        clauses.literals.copy(),
+        clauses.starts.copy(),
+        silences=np.empty(len(clauses.literals)),
+        unwarned=np.empty(2 * clauses.num_variables),
+        order=np.empty(clauses.num_clauses, np.int32),
+        refusals=np.empty(longest),
+        leading=np.empty(longest),
+    )
+    _randomise(surveys.silences, rng)
+    return surveys
+
+
+def simplified(surveys: Surveys, true: NDArray[np.uint8]) -> Surveys:
+    """Drop satisfied clauses and false literals, in place; the other surveys stay as they are."""
+    kept = _compact(surveys, len(surveys.order), true)
+    size = surveys.starts[kept]
+    return surveys._replace(
+        literals=surveys.literals[:size],
+        starts=surveys.starts[: kept + 1],
+        silences=surveys.silences[:size],
+        order=np.arange(kept, dtype=np.int32),
+    )
+
+
+def biases(surveys: Surveys) -> NDArray[np.float64]:
+    """For each variable, the chance that it is forced true less the chance of forced false."""
+    positive, negative = surveys.unwarned[::2], surveys.unwarned[1::2]
+    return (negative - positive) / (positive + negative - positive * negative + _TINY)
+
+
+@kernel
+def _randomise(silences: NDArray[np.float64], rng: Rng) -> None:
+    for at in range(len(silences)):
+        silences[at] = 1.0 - uniform(rng)
+
+
+@kernel
+def _compact(state: Surveys, num_clauses: int, true: NDArray[np.uint8]) -> int:
+    surveys = bare(state)
+    kept = size = start = 0
+    for clause in range(num_clauses):
+        end, satisfied = surveys.starts[clause + 1], 0
+        for at in range(start, end):
+            literal = surveys.literals[at]
+            satisfied |= true[literal]
+            surveys.literals[size], surveys.silences[size] = literal, surveys.silences[at]
+            size += 1 - true[literal ^ 1]
+        if satisfied:
+            size = surveys.starts[kept]
+        else:
+            kept += 1
+            surveys.starts[kept] = size
+        start = end
+    return kept
+
+
+@helper
+def _update(surveys: Surveys, clause: int) -> float:
+    """Renew a clause's surveys, and return the largest change."""
+    start, end = surveys.starts[clause], surveys.starts[clause + 1]
+    product = 1.0
+    for at in range(start, end):
+        # The chance that the other clauses force this literal false, given that they agree.
+        literal = surveys.literals[at]
+        opposed = min(surveys.unwarned[literal ^ 1], 1.0)
+        surveys.unwarned[literal] /= surveys.silences[at]
+        forced_false = (1.0 - opposed) * surveys.unwarned[literal]
+        refusal = forced_false / (forced_false + opposed + _TINY)
+        surveys.refusals[at - start], surveys.leading[at - start] = refusal, product
+        product *= refusal
+    trailing, change = 1.0, 0.0
+    for at in range(end - 1, start - 1, -1):
+        silence = max(1.0 - surveys.leading[at - start] * trailing, _LEAST_SILENCE)
+        trailing *= surveys.refusals[at - start]
+        change = max(change, abs(silence - surveys.silences[at]))
+        surveys.silences[at] = silence
+        surveys.unwarned[surveys.literals[at]] *= silence
+    return change
+
+
+@kernel
+def sweep(state: Surveys, first: int, last: int) -> float:
+    """Make these updates of a sweep over the clauses in random order; the largest change."""
+    surveys, num_clauses = bare(state), len(state.order)
+    if first == 0:
+        # Afresh, since a product that has underflowed would never recover by division.
+        for literal in range(len(state.unwarned)):
+            surveys.unwarned[literal] = 1.0
+        for at in range(len(state.literals)):
+            surveys.unwarned[surveys.literals[at]] *= surveys.silences[at]
+        for place in range(1, num_clauses):
+            other = below(surveys.rng, place + 1)
+            surveys.order[place], surveys.order[other] = surveys.order[other], surveys.order[place]
+    change = 0.0
+    for place in range(first, last):
+        change = max(change, _update(surveys, surveys.order[place]))
+    return change
