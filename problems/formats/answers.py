@@ -6,10 +6,12 @@ Parsing only finds out what is claimed. Whether it is true is for the problem's 
 import json
 import os
 import re
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Literal
 
 from problems import Cnf, Csp, Graph, InputError, Problem, Solution
+from problems.formats import limits
 from problems.formats.compression import decompress
 from problems.formats.instantiation import read_instantiation
 from problems.formats.reading import load
@@ -32,7 +34,7 @@ _VERDICTS: dict[str, Verdict] = {
 }
 _SIZED_SET = re.compile(r"(cqu|clq|vc \d+) (\d{1,18})")  # the `s` lines of DIMACS .sol and of PACE
 _CLIQUER = re.compile(r"size=(\d{1,18}), *weight=\d+:(.*)")
-_COMMENT = re.compile(r"c(?!\S)|[#%]", re.I)
+_STATEMENT = re.compile(r"^[^\S\n]*+(?![cC](?!\S)|[#%]).+", re.M)
 _VALUE = re.compile(r"[-+]?[0-9]{1,19}")
 _PUNCTUATION = str.maketrans("[]{}(),;\N{MINUS SIGN}", "        -")
 _LINE_WIDTH = 78
@@ -69,7 +71,7 @@ def parse_answer(text: str, problem: Problem, name: str, *, from_zero: bool = Fa
     try:
         if re.match(r'\s*\{\s*"', text):
             return _from_record(text)
-        return _claim(_sort_lines(text), problem, from_zero)
+        return _claim(_sort_lines(_statements(text, problem)), problem, from_zero)
     except InputError as error:
         raise InputError(error.cause, name, error.line) from None
 
@@ -90,11 +92,24 @@ class _Output:
         self.verdict = verdict
 
 
-def _sort_lines(text: str) -> _Output:
+def _statements(text: str, problem: Problem) -> Iterator[Line]:
+    """The lines that are neither blank nor comments."""
+    size = problem.num_vertices if isinstance(problem, Graph) else problem.num_variables
+    room = limits.MAX_ANSWER_BYTES + limits.ANSWER_BYTES_PER_VARIABLE * size
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    number, position = 1, 0
+    for found in _STATEMENT.finditer(text):
+        number += text.count("\n", position, found.start())
+        position = found.start()
+        room -= found.end() - position + limits.ANSWER_BYTES_PER_LINE
+        if room < 0:
+            raise InputError("far longer than any answer to this instance", line=number)
+        yield number, found[0].strip()
+
+
+def _sort_lines(lines: Iterable[Line]) -> _Output:
     output = _Output()
-    for number, line in enumerate(map(str.strip, re.split(r"\r\n?|\n", text)), 1):
-        if not line or _COMMENT.match(line):
-            continue
+    for number, line in lines:
         tag, rest = line[0].lower() if not line[1:2].strip() else "", line[1:].strip()
         if tag == "v":
             output.values.append((number, rest))

@@ -81,11 +81,11 @@ class Source:
     def check_size(self, count: int, what: str, line: int | None) -> None:
         """Refuse more variables or vertices than a file of this length can have a use for."""
         limit = max(limits.MAX_DECLARED, len(self.raw) // limits.BYTES_PER_DECLARED)
+        self.check_limit(count, f"{what} in a file of this size", limit, line)
+
+    def check_limit(self, count: int, what: str, limit: int, line: int | None = None) -> None:
         if count > limit:
-            raise self.error(
-                f"{count:,} {what} are too many (the limit for a file of this size is {limit:,})",
-                line,
-            )
+            raise self.error(f"{count:,} {what} are too many (the limit is {limit:,})", line)
 
 
 @dataclass(frozen=True)

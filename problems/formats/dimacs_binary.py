@@ -56,8 +56,8 @@ def _row_start(row: int) -> int:
 
 def _edges(source: Source, matrix: NDArray[np.uint8], vertices: int) -> NDArray[np.int32]:
     rows = [matrix[_row_start(row) : _row_start(row + 1)] for row in range(vertices)]
-    if (bits := sum(int(np.bitwise_count(row).sum()) for row in rows)) > MAX_EXPANSION:
-        raise source.error(f"{bits:,} edges are too many (the limit is {MAX_EXPANSION:,})")
+    bits = sum(int(np.bitwise_count(row).sum()) for row in rows)
+    source.check_limit(bits, "edges", MAX_EXPANSION)
     pairs, count = np.empty((bits, 2), np.int32), 0
     for vertex, row in enumerate(rows, 1):
         neighbours = np.flatnonzero(np.unpackbits(row, count=vertex).view(np.bool_))

@@ -2,6 +2,8 @@
 
 import re
 
+import numpy as np
+
 from problems import Csp, InputError
 from problems.formats.text import quoted
 from problems.formats.xcsp_names import UNDEFINED, Layout
@@ -38,7 +40,8 @@ def _variables(element: Element, csp: Csp) -> list[int]:
     variables: list[int] = []
     seen: set[int] = set()
     for word in element.content().split():
-        found = [by_name[word]] if word in by_name else layout.select(word).reshape(-1).tolist()
+        cells = by_name[word] if word in by_name else layout.select(word, element)
+        found = np.ravel(cells).tolist()
         if not (defined := set(found) - {UNDEFINED}) or defined & seen:
             raise element.error(f"{quoted(word)} is listed twice, or is not a variable")
         seen |= defined

@@ -11,7 +11,7 @@ from problems.formats.text import line_at
 from problems.formats.tokens import Syntax, Tokens
 
 # Network Repository's files often have a single %.
-_BANNER = re.compile(rb"^[ \t]*%%? ?MatrixMarket\b(.{0,200})", re.I | re.M)
+_BANNER = re.compile(rb"^[ \t]*%%?MatrixMarket\b(.{0,200})", re.I | re.M)
 _SYNTAX = Syntax("an entry 'ROW COLUMN'", marks=b"\n", comment=rb"[cC%#]")
 _ENTRY = re.compile(rb"^([ \t]*+\d++[ \t]++\d++[ \t]++)([-+.\deE]++)", re.M)
 

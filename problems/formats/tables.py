@@ -17,13 +17,9 @@ from problems.formats.tokens import Tokens
 def check_domains(
     source: Source, variables: int, largest: int, total: int, line: int | None
 ) -> None:
-    for count, what, limit in (
-        (variables, "variables", limits.MAX_CSP_VARIABLES),
-        (largest, "values in one domain", limits.MAX_DOMAIN_SIZE),
-        (total, "values in all domains", limits.MAX_DOMAIN_VALUES),
-    ):
-        if count > limit:
-            raise source.error(f"{count:,} {what} are too many (the limit is {limit:,})", line)
+    source.check_limit(variables, "variables", limits.MAX_CSP_VARIABLES, line)
+    source.check_limit(largest, "values in one domain", limits.MAX_DOMAIN_SIZE, line)
+    source.check_limit(total, "values in all domains", limits.MAX_DOMAIN_VALUES, line)
 
 
 def check_expansion(csp: Csp, implicit: Iterable[Constraint]) -> None:

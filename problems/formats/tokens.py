@@ -92,6 +92,7 @@ class Tokens:
     def by_line(self) -> tuple[NDArray[Any], NDArray[np.int64]]:
         """The numbers, and how many each line has, for a syntax whose only mark is a newline."""
         breaks = self.values == self.syntax.mark("\n")
+        self._source.check_size(int(np.count_nonzero(breaks)), "lines", None)
         counts = np.diff(np.flatnonzero(breaks), prepend=-1, append=len(breaks)) - 1
         return self.values[~breaks], counts
 

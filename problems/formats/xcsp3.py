@@ -193,10 +193,7 @@ class _Reader:
         return variables
 
     def _select(self, layout: Layout, reference: str, element: Element) -> NDArray[np.int32]:
-        try:
-            cells = layout.select(reference)
-        except InputError as error:
-            raise element.error(error.cause) from None
+        cells = layout.select(reference, element)
         self._model.count_references(cells.size, element)
         return cells
 

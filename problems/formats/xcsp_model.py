@@ -17,7 +17,7 @@ from problems.formats.text import decode_text, quoted
 from problems.formats.tokens import Syntax, Tokens
 from problems.formats.xml_tree import Element, parse_xml
 
-ANY = Syntax("", dtype=np.int64).mark("*")
+_ANY = Syntax("a value", dtype=np.int64).mark("*")
 
 _INTERVAL = re.compile(r"([-+]?\d{1,18})(?:\.\.([-+]?\d{1,18}))?", re.ASCII)
 
@@ -26,7 +26,7 @@ Domain = NDArray[np.int64]  # sorted
 
 @dataclass
 class Relation:
-    """Rows of values, in which ANY stands for every value. A row of `intervals` is low, high."""
+    """Tuples, in which `*` stands for every value; or, if `intervals`, rows of low and high."""
 
     rows: NDArray[np.int64]
     allowed: bool
@@ -104,11 +104,13 @@ class Model:
 
     def count_references(self, count: int, element: Element) -> None:
         self._scope_entries += count
-        if self._scope_entries > (limit := limits.MAX_SCOPE_ENTRIES):
-            raise element.error(f"more than the limit of {limit:,} references to variables")
+        what, limit = "references to variables", limits.MAX_SCOPE_ENTRIES
+        self.source.check_limit(self._scope_entries, what, limit, element.line)
 
     def constrain(self, scope: Sequence[int], relation: Relation, element: Element) -> None:
         """Constraints with the same relation over the same domains share one table."""
+        count = len(self._constraints) + 1
+        self.source.check_limit(count, "constraints", limits.MAX_CONSTRAINTS, element.line)
         arity = 1 if relation.intervals else relation.rows.shape[1]
         if not scope or (len(relation.rows) and arity != len(scope)):
             raise element.error(f"{len(scope)} variables do not fit tuples of {arity} values")
@@ -135,7 +137,7 @@ class Model:
         if relation.intervals:
             self._count_table_values(len(domains[0]), element)
             return _within(domains[0], rows)
-        free = rows == ANY
+        free = rows == _ANY
         positions, possible = np.empty(rows.shape, np.int32), np.ones(len(rows), np.bool_)
         for column, domain in enumerate(domains):
             positions[:, column] = found = np.searchsorted(domain, rows[:, column])

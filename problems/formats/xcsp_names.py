@@ -8,9 +8,10 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from problems import Csp, InputError
+from problems import Csp
 from problems.formats import limits
 from problems.formats.text import quoted
+from problems.formats.xml_tree import Element
 
 UNDEFINED = -1
 
@@ -36,11 +37,11 @@ class Layout:
     def names(self) -> list[str]:
         return [name for array, cells in self.arrays.items() for name in cell_names(array, cells)]
 
-    def select(self, reference: str) -> NDArray[np.int32]:
+    def select(self, reference: str, element: Element) -> NDArray[np.int32]:
         """A view of the cells that a reference stands for, undefined ones included."""
         found = _REFERENCE.fullmatch(reference)
         if not found or found[1] not in self.arrays:
-            raise InputError(f"{quoted(reference)} is not a declared variable")
+            raise element.error(f"{quoted(reference)} is not a declared variable")
         cells, indices = self.arrays[found[1]], _INDEX.findall(found[2])
         spans = [
             slice(int(low), int(high or low) + 1) if low else slice(0, size)
@@ -50,7 +51,7 @@ class Layout:
             span.start < span.stop <= size for span, size in zip(spans, cells.shape, strict=True)
         ):
             declared = found[1] + "".join(f"[{size}]" for size in cells.shape)
-            raise InputError(f"{quoted(reference)} does not fit the declaration {declared}")
+            raise element.error(f"{quoted(reference)} does not fit the declaration {declared}")
         return cells[(*spans, ...)]
 
     def _adopt(self, names: tuple[str, ...]) -> bool:

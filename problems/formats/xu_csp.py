@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from problems import Csp, InputError, Table
+from problems.formats import limits
 from problems.formats.base import Format, Source
 from problems.formats.spelling import spell_rows
 from problems.formats.tables import bracketed_rows, check_domains, check_expansion, table_on
@@ -29,6 +30,8 @@ def read(source: Source) -> Csp:
     tokens = Tokens(source, _SYNTAX)
     if (negative := (tokens.values < 0) & (tokens.values >= _SYNTAX.lowest)).any():
         raise tokens.error("variables and values cannot be negative", int(np.argmax(negative)))
+    count = int(np.count_nonzero(tokens.values == _COLON))
+    source.check_limit(count, "constraints", limits.MAX_CONSTRAINTS)
     lines = list(_constraints(tokens))
     if not lines:
         raise source.error(f"expected {_FORM}, but there is none", source.last_line)

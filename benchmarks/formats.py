@@ -1,0 +1,78 @@
+"""Reading and writing files: against PySAT, and at ten times the usual size."""
+
+import tracemalloc
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.bench import Bench, Figure, seconds
+from problems import Cnf
+from problems.formats import read, write
+
+MILLION = 1_000_000
+
+
+def _random_3cnf(clauses: int) -> Cnf:
+    rng, variables = np.random.default_rng(0), round(clauses / 4.2)
+    literals = rng.integers(1, variables + 1, 3 * clauses, np.int32)
+    literals *= rng.integers(0, 2, 3 * clauses, np.int8) * 2 - 1
+    return Cnf(variables, literals, np.arange(0, 3 * clauses + 1, 3))
+
+
+def _saved(bench: Bench, clauses: int) -> Path:
+    path = bench.scratch / f"{clauses}.cnf"
+    if not path.exists():
+        write(_random_3cnf(clauses), path)
+    return path
+
+
+def bench_read_cnf(bench: Bench) -> Iterator[Figure]:
+    from pysat.formula import CNF
+
+    path = _saved(bench, MILLION)
+    yield bench.ratio(
+        "Read a million 3-clauses: PySAT's time over ours",
+        lambda _: seconds(lambda: CNF(from_file=str(path))),
+        lambda _: seconds(lambda: read(path)),
+        "s",
+    )
+
+
+def bench_write_cnf(bench: Bench) -> Iterator[Figure]:
+    cnf = _random_3cnf(MILLION)
+    yield bench.repeat(
+        "Write a million 3-clauses",
+        lambda turn: seconds(lambda: write(cnf, bench.scratch / f"written-{turn}.cnf")),
+        "s",
+    )
+
+
+def bench_read_graph(bench: Bench) -> Iterator[Figure]:
+    plain, compressed = bench.bhoslib("frb100-40"), bench.published("frb100-40.mis.gz")
+    yield bench.repeat("Read frb100-40.mis", lambda _: seconds(lambda: read(plain)), "s")
+    yield bench.repeat("Read frb100-40.mis.gz", lambda _: seconds(lambda: read(compressed)), "s")
+
+
+def bench_read_scaling(bench: Bench) -> Iterator[Figure]:
+    large, small = _saved(bench, 10 * MILLION), _saved(bench, MILLION)
+    sizes = f"the file is {large.stat().st_size / small.stat().st_size:.1f} times as long"
+    yield bench.ratio(
+        f"Read 10 million clauses over 1 million, time ({sizes})",
+        lambda _: seconds(lambda: read(large)),
+        lambda _: seconds(lambda: read(small)),
+        "s",
+    )
+    above, below = _peak_mebibytes(large), _peak_mebibytes(small)
+    detail = f"{above:.0f} / {below:.0f} MiB"
+    yield Figure("Read 10 million clauses over 1 million, memory", [above / below], "x", detail)
+
+
+def _peak_mebibytes(path: Path) -> float:
+    """The most that reading has allocated at once, counting pages that it never touches."""
+    tracemalloc.start()
+    try:
+        read(path)
+        return tracemalloc.get_traced_memory()[1] / 2**20
+    finally:
+        tracemalloc.stop()

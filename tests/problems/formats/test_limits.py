@@ -1,0 +1,97 @@
+"""Short files that ask for much. Each must be refused before the memory is taken."""
+
+import gzip
+import io
+import sys
+import tracemalloc
+
+import pytest
+
+from problems import InputError
+from problems.formats import limits, read
+from tests.problems.formats.samples import FILES, RDINT, assert_refused, parse
+from tests.problems.formats.test_csps import BITS, table, xcsp3
+
+ENTITIES = "".join(f'<!ENTITY e{i + 1} "{f"&e{i};" * 10}">' for i in range(12))
+WIDE = '<array id="x" size="[15]"> 0..9 </array>'
+MTX = "%%MatrixMarket matrix coordinate pattern general\n"
+
+GREEDY = {
+    "variables": ("p cnf 1000000000000 1\n1 0\n", "too many"),
+    "32-bit variables": ("p cnf 2000000000 1\n1 0\n", "too many"),
+    "clauses": ("p cnf 1 1000000000000\n1 0\n", "ends after 1"),
+    "vertices": ("p edge 2000000000 0\n", "too many"),
+    "edges": ("p edge 2 1000000000000\ne 1 2\n", "lists 1"),
+    "binary": ("24\np edge 1000000000000 0 \n", "need a matrix"),
+    "pace": ("p td 2000000000 0\n", "too many"),
+    "metis": ("2000000000 0\n", "too many"),
+    "mtx": (MTX + "2000000000 2000000000 0\n", "too many"),
+    "csp variables": ("0 2000000000: (0 0)\n", "too many"),
+    "csp values": ("0 1: (0 2000000000)\n", "too many"),
+    "csp product": ("0 99999: (0 99999)\n", "values in all domains"),
+    "rdint": (RDINT.replace("[2, 3]", "[2, 2000000000]"), "too many"),
+    "json nesting": ('{"rdint": ' + "[" * 100_000, "nests too deeply"),
+    "array": (xcsp3('<array id="x" size="[1000000][1000000]"> 0 </array>'), "too many"),
+    "domain": (xcsp3('<var id="v"> 0..1000000000000 </var>'), "too many"),
+    "stars": (xcsp3(WIDE, table("x[]", "(" + ",".join("*" * 15) + ")")), "tables expand"),
+    "entities": (f'<!DOCTYPE i [<!ENTITY e0 "1">{ENTITIES}]>' + xcsp3("&e12;"), "entities"),
+    "xml nesting": (xcsp3(BITS, "<block>" * 5000 + "</block>" * 5000), "nest deeper"),
+}
+
+
+@pytest.mark.parametrize("name", GREEDY)
+def test_a_greedy_file_is_refused_in_little_memory(name):
+    text, cause = GREEDY[name]
+    tracemalloc.start()
+    try:
+        with pytest.raises(InputError, match=cause):
+            parse(text)
+        assert tracemalloc.get_traced_memory()[1] < 20 << 20
+    finally:
+        tracemalloc.stop()
+
+
+@pytest.mark.filterwarnings("ignore::problems.InputWarning")
+@pytest.mark.parametrize("text", ["p cnf 1 1\n2000000000 0\n", "p edge 1 1\ne 1 2000000000\n"])
+def test_relaxed_reading_has_the_same_limits(text):
+    assert_refused(text, 2, "too many", relaxed=True)
+
+
+def test_a_decompression_bomb_of_ten_gibibytes_is_refused():
+    bomb = gzip.compress(b"1 0\n" * (1 << 20)) * 2560
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(limits, "MAX_STREAM_BYTES", 8 << 20)
+        assert_refused(bomb, None, "expands to more than 8 MiB")
+    assert_refused(bomb[: len(bomb) // 256], None, "expands to more than 32 MiB")
+
+
+def test_a_wide_unary_range_costs_nothing():
+    csp = parse(xcsp3(BITS, table("x[0]", "1..1000000000000000")))
+    assert csp.constraints[0].tuples.tolist() == [[1]]
+
+
+@pytest.mark.parametrize(
+    ("limit", "format", "cause"),
+    [
+        ("MAX_COMPRESSED_TOKENS", "cnf", "limit for a compressed file"),
+        ("MAX_CONSTRAINTS", "csp", "constraints are too many"),
+        ("MAX_CONSTRAINTS", "xcsp2", "constraints are too many"),
+        ("MAX_SCOPE_ENTRIES", "xcsp3", "references to variables"),
+        ("MAX_XML_ELEMENTS", "xcsp3", "XML elements"),
+        ("MAX_JSON_BYTES", "rdint", "for JSON"),
+    ],
+)
+def test_the_limits_that_only_long_files_reach(limit, format, cause, monkeypatch):
+    monkeypatch.setattr(limits, limit, 1)
+    with pytest.raises(InputError, match=cause):
+        parse(gzip.compress(FILES[format][0]))
+
+
+def test_the_length_of_a_pipe_and_of_a_file(monkeypatch, tmp_path):
+    monkeypatch.setattr(limits, "MAX_STREAM_BYTES", 9)
+    monkeypatch.setattr(limits, "MAX_FILE_BYTES", 9)
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(FILES["cnf"][0])))
+    (tmp_path / "x.cnf").write_bytes(FILES["cnf"][0])
+    for path, cause in (("-", "limit for a pipe"), (tmp_path / "x.cnf", "larger than the limit")):
+        with pytest.raises(InputError, match=cause):
+            read(path)
