@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from benchmarks.bench import Bench, Figure, run_program
+from problems import Cnf
 from problems.formats import read
 
 VARIABLES, CLAUSES = 250_000, 1_000_000
@@ -31,5 +32,5 @@ def _seconds_to_write(path: Path, *command: object) -> float:
     path.unlink(missing_ok=True)
     seconds, _ = run_program(*command)
     formula = read(path)
-    assert formula.kind == "cnf" and len(formula.literals) == 3 * CLAUSES
+    assert isinstance(formula, Cnf) and len(formula.literals) == 3 * CLAUSES
     return seconds

@@ -13,17 +13,15 @@ from harness.cli.common import Seed, key_values, notice
 if TYPE_CHECKING:
     from problems import Kind
 
-_OWN_ENDING = {"csp": ".csp", "cnf": ".cnf", "graph": ".mis"}
-_USUAL_ENCODING = {"csp": "csp", "cnf": "direct", "graph": "mis"}
+_OWN_ENDING = {"csp": ".xml", "cnf": ".cnf", "graph": ".mis"}
+_USUAL_ENCODING = {"csp": "boolean", "cnf": "direct", "graph": "mis"}
 
 
 def command(
     family: Annotated[str, typer.Argument(metavar="FAMILY", help="See `harness list families`.")],
     output: Annotated[
         str,
-        typer.Option(
-            "-o", "--output", metavar="FILE", help="Its ending picks the format; - is the output."
-        ),
+        typer.Option("-o", "--output", metavar="FILE", help="The file, or - for standard output."),
     ],
     params: Annotated[
         list[str] | None, typer.Argument(metavar="K=V...", help="The family's parameters.")
@@ -31,6 +29,9 @@ def command(
     seed: Seed = 0,
     solution: Annotated[
         str | None, typer.Option(metavar="FILE", help="Write the planted solution here.")
+    ] = None,
+    format: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The format to write, whatever the ending.")
     ] = None,
 ) -> None:
     """Write a random instance, which the family, its parameters and the seed fix for good."""
@@ -40,16 +41,17 @@ def command(
     from problems.generators import FAMILIES
 
     chosen = FAMILIES.find(family)
-    _check_ending(family, chosen.kind, output)
-    if solution is not None and os.path.realpath(solution) == os.path.realpath(output):
-        raise InputError("the instance and its solution need separate files", solution)
+    if format is None:
+        _check_ending(family, chosen.kind, output)
+    if solution is not None:
+        _check_solution_file(solution, output)
     generated = chosen.generate(key_values(params), seed)
     if solution is not None and generated.planted is None:
         names = {param.name for param in chosen.params}
         hints = [f"; add {name}=1" for name in ("forced", "hidden") if name in names]
         raise InputError(f"--solution: this {family} instance has no planted one{''.join(hints)}")
 
-    write(generated.problem, output, comments=generated.comments)
+    write(generated.problem, output, comments=generated.comments, format=format)
     if solution is not None and generated.planted is not None:
         lines = ["s SATISFIABLE", *solution_lines(generated.problem, generated.planted), ""]
         if solution == "-":
@@ -57,7 +59,7 @@ def command(
         else:
             Path(solution).write_text("\n".join(lines), encoding="ascii")
     if output != "-":
-        notice(f"wrote {output}: {family} {generated.comments[1].removeprefix('parameters: ')}")
+        notice(f"wrote {output} ({'; '.join(generated.comments)})")
 
 
 def _check_ending(family: str, kind: "Kind", output: str) -> None:
@@ -71,9 +73,18 @@ def _check_ending(family: str, kind: "Kind", output: str) -> None:
     kinds = [format.kind for format in FORMATS.values() if endings.format in format.endings]
     if kinds and kind not in kinds:
         own = "FILE" + _OWN_ENDING[kind]
-        encoding = "clique" if endings.goal == "clique" else _USUAL_ENCODING[kinds[0]]
+        encoding = endings.goal or _USUAL_ENCODING[kinds[0]]
         raise InputError(
             f"{family} gives {KIND_NAMES[kind]}, not {KIND_NAMES[kinds[0]]}; write {own}, then "
             f"run `harness encode {own} --to {encoding} -o {shlex.quote(output)}`",
             output,
         )
+
+
+def _check_solution_file(solution: str, output: str) -> None:
+    from problems import InputError
+
+    if os.path.realpath(solution) == os.path.realpath(output):
+        raise InputError("the instance and its solution need separate files", solution)
+    if Path(solution).is_dir() or not Path(solution).parent.is_dir():
+        raise InputError("cannot be written: this is not a file in an existing folder", solution)

@@ -66,13 +66,8 @@ class Family:
         return Generated(problem, planted, values, recipe.thresholds, tuple(comments))
 
     def _settle(self, params: Mapping[str, object]) -> tuple[Recipe, Values]:
-        try:
-            given = resolve(self.params, params, self.name)
-            recipe = self.recipe(given)
-        except InputError as error:
-            if error.path is not None or self.name in error.cause:
-                raise
-            raise InputError(f"{self.name}: {error.cause}") from None
+        given = resolve(self.params, params, self.name)
+        recipe = self.recipe(given)
         # A file counts through what was read from it, never through its name.
         return recipe, {
             name: value

@@ -25,9 +25,9 @@ def _recipe(given: Values) -> Recipe:
     if q == 0:
         raise InputError("q must be above 0")
     weights = [math.comb(k, t) * Fraction(q) ** t if t else 0 for t in range(k + 1)]
-    thresholds = {}
-    if k > 2 and q <= balanced_q(k):  # r_c(q) is conjectured only here
-        thresholds = {"ratio": critical_ratio_bound(q, k), "m": critical_ratio_bound(q, k) * n}
+    conjectured = k > 2 and q <= balanced_q(k)
+    bound = critical_ratio_bound(q, k) if conjectured else math.inf
+    thresholds = {"ratio": bound, "m": bound * n} if math.isfinite(bound * n) else {}
     draw = partial(draw_clauses, n=n, m=count["m"], weights=weights)
     return Recipe(draw, count | {"q": q}, thresholds)
 

@@ -52,7 +52,7 @@ def first_moment_thresholds(
     n: int, d: int, k: int, m: float, share: float, wanted: Container[str]
 ) -> dict[str, float]:
     """Where one solution is expected, if m constraints each forbid a share of their tuples."""
-    found = {}
+    found: dict[str, float] = {}
     if 0 < share < 1:
         count = n * math.log(d) / -math.log1p(-share)
         found |= {"m": count, "ratio": count / n, "p1": count * (1 / math.comb(n, k))}

@@ -106,7 +106,7 @@ def _unsupported(
         work.spend(math.prod(shape) * (10 + len(shape)))
         allowed = constraint.permitted(shape)
         for axis, size in enumerate(shape):
-            yield ~np.moveaxis(allowed, axis, 0).reshape(size, -1).any(axis=1)
+            yield np.count_nonzero(np.moveaxis(allowed, axis, 0).reshape(size, -1), axis=1) == 0
 
 
 class _Network:

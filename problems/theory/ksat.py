@@ -12,7 +12,7 @@ from problems.errors import InputError
 from problems.theory.portable import ln
 
 _THRESHOLDS = {2: 1.0, 3: 4.267, 4: 9.931, 5: 21.117, 6: 43.37, 7: 87.79}
-_GRID = 2000
+_GRID = 200
 
 
 def ksat_threshold(k: int) -> float:
@@ -41,28 +41,41 @@ def solution_density(alpha: float, ratio: float, q: float, k: int = 3) -> float:
     """f(alpha), where about f^n solutions agree with the hidden one on a share alpha."""
     if not 0 <= alpha <= 1:
         raise InputError("alpha must be from 0 to 1")
+    _check(q, k)
     return math.exp(_entropy(alpha) + ratio * _log_clause_holds(alpha, q, k))
 
 
 @cache
 def critical_ratio_bound(q: float, k: int = 3) -> float:
     """The first-moment bound on r_c(q): above it, f(alpha) < 1 for every alpha up to 1/2."""
+    _check(q, k)
 
-    def vanishing_ratio(alpha: float) -> float:
-        return _entropy(alpha) / -_log_clause_holds(alpha, q, k)
+    def vanishing_ratio(log_alpha: float) -> float:
+        alpha = math.exp(log_alpha)
+        decay = -_log_clause_holds(alpha, q, k)
+        return _entropy(alpha) / decay if decay else math.inf
 
-    coarse = max((step / (2 * _GRID) for step in range(1, _GRID + 1)), key=vanishing_ratio)
-    fine = (coarse + step / (200 * _GRID) for step in range(-99, 100))
-    return max(vanishing_ratio(alpha) for alpha in fine if alpha <= 0.5)
+    # The peak moves towards 0 with q, so the search is on a logarithmic scale.
+    low, high = math.log(q) - 20, math.log(0.5)
+    for _ in range(5):
+        step = (high - low) / _GRID
+        best = max((low + i * step for i in range(_GRID + 1)), key=vanishing_ratio)
+        low, high = best - step, min(best + step, high)
+    return vanishing_ratio(best)
+
+
+def _check(q: float, k: int) -> None:
+    if not (0 < q <= 1 and k >= 2):
+        raise InputError("q must be above 0 and at most 1, and k at least 2")
 
 
 def _entropy(alpha: float) -> float:
-    return -sum(share * math.log(share) for share in (alpha, 1 - alpha) if share)
+    if alpha in (0, 1):
+        return 0.0
+    return -alpha * math.log(alpha) - (1 - alpha) * math.log1p(-alpha)
 
 
 def _log_clause_holds(alpha: float, q: float, k: int) -> float:
-    if not (0 < q <= 1 and k >= 2):
-        raise InputError("q must be above 0 and at most 1, and k at least 2")
     # Summed term by term, as the closed form cancels to nothing for a small q.
     weights = [(t, math.comb(k, t) * q ** (t - 1)) for t in range(1, k + 1)]
     broken = sum(weight * (1 - alpha) ** t * alpha ** (k - t) for t, weight in weights)
