@@ -10,7 +10,7 @@ from encoders.nogoods import csp_from_nogoods, without_constraints
 from problems import Cnf, Csp, Solution
 
 
-def _translate(cnf: Cnf, _target: None) -> Step:
+def _translate(cnf: Cnf, _target: int | None) -> Step:
     within_limit(2 * cnf.num_variables, "values")
     falsifying = 2 * (np.abs(cnf.literals) - 1) + (cnf.literals < 0)
     nogoods = (falsifying[clauses] for clauses in by_size(np.diff(cnf.offsets)))

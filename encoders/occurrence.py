@@ -14,7 +14,7 @@ from encoders.base import Encoding, Step, within_limit
 from problems import Cnf, Graph, InputError, Solution
 
 
-def _translate(cnf: Cnf, _target: None) -> Step:
+def _translate(cnf: Cnf, _target: int | None) -> Step:
     literals, lengths = cnf.literals, np.diff(cnf.offsets)
     order = np.argsort(literals, kind="stable").astype(np.int32)
     ordered = literals[order]

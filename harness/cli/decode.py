@@ -1,6 +1,6 @@
 """`harness decode`: another solver's answer to an encoded file, in the original's terms."""
 
-from typing import TYPE_CHECKING, Annotated, NoReturn
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -57,22 +57,17 @@ def _verdict_lines(
     from problems.formats.answers import solution_lines
 
     if claim.solution is None:
-        if claim.verdict == "sat":
-            _reject("it says satisfiable, but gives no solution")
         if claim.verdict == "unsat" and (bridge.problem.kind, bridge.target) != ("graph", None):
             return ["c this is the solver's claim, which has not been checked", "s UNSATISFIABLE"]
-        return ["s UNKNOWN"]
+        return _without_solution(claim, "it gives no solution")
     try:
         solution = encoded.decode(claim.solution)
     except InputError as error:
-        _reject(error.cause)
+        return _without_solution(claim, error.cause)
     # A set that misses only a bound of ours is not wrong: nobody asked the solver to reach it.
     check = bridge.problem.check(solution, asked)
-    falls_short = not check and check.objective is not None
-    if not check and (claim.verdict == "sat" or not falls_short):
-        if claim.verdict == "sat" or bridge.problem.kind != "cnf":
-            _reject(str(check.reason))
-        return ["s UNKNOWN"]
+    if check.reason and (claim.verdict == "sat" or check.objective is None):
+        return _without_solution(claim, check.reason)
     met = bridge.problem.check(solution, bridge.target)
     lines = [f"c checked against the original instance{'' if met else f': {met.reason}'}"]
     if bridge.problem.kind == "graph":
@@ -82,6 +77,9 @@ def _verdict_lines(
     return [*lines, verdict, *solution_lines(bridge.problem, solution)]
 
 
-def _reject(reason: str) -> NoReturn:
-    notice(f"wrong answer: {reason}")
-    raise typer.Exit(1)
+def _without_solution(claim: "Claim", reason: str) -> list[str]:
+    """An answer is wrong only if it claimed to be a solution."""
+    if claim.verdict == "sat":
+        notice(f"wrong answer: {reason}")
+        raise typer.Exit(1)
+    return [f"c the answer claims nothing, and {reason}", "s UNKNOWN"]

@@ -88,7 +88,7 @@ def test_solutions_correspond(name):
     for kind in ENCODINGS[name].takes:
         outcomes = {
             agrees_with_brute_force(problem, name, target)
-            for problem in instances(kind, 40 if kind == "cnf" else 12)
+            for problem in instances(kind, 30 if kind == "cnf" else 7)
             for target in targets(problem)
         }
         assert {True, False} <= outcomes

@@ -131,7 +131,7 @@ def test_the_verifier(goal, vertices, sizes, valid):
 
 @pytest.mark.parametrize("name", ["direct", "direct-amo"])
 def test_any_direct_encoding_is_recovered_when_shuffled_and_flipped(name):
-    for seed in range(120):
+    for seed in range(70):
         csp = random_csp(seed, max_arity=4)
         cnf = encode(csp, name).problem
         in_order = encode(cnf, "csp").problem

@@ -44,7 +44,7 @@ def test_other_programs_solve_our_exports(cli, tmp_path, program, source, option
         (["direct"], "s SATISFIABLE\nv 1 -2 -3 -4 0", 1, "gives x1 no value"),
         (["direct"], "s SATISFIABLE", 1, "gives no solution"),
         (["direct"], "s UNSATISFIABLE", 0, "has not been checked\ns UNSATISFIABLE\n"),
-        (["direct"], "s UNKNOWN", 0, "s UNKNOWN\n"),
+        (["direct"], "s UNKNOWN\nv 1 -2 3 -4 0", 0, "are adjacent\ns UNKNOWN\n"),
         (["direct"], "s SATISFIABLE\nv 1 x 0", 2, "answer:2:"),
         (["clique"], "2", 0, "s UNKNOWN\nv 2\n"),
         (["clique", "--target", "2"], "2", 1, "has 1 vertices, not 2"),
