@@ -1,0 +1,1 @@
+"""Checks a results folder against its own plan, its instances and replays of its runs."""

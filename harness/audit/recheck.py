@@ -1,0 +1,47 @@
+"""The task that checks one instance's stored solutions again."""
+
+from dataclasses import dataclass
+
+from harness.audit.findings import run_name
+from harness.execution.case import Original
+from harness.execution.workspace import Workspace
+from harness.store.record import Record
+from problems import Csp, Graph, InputError
+from solvers import SOLVERS
+
+
+@dataclass(frozen=True)
+class Recheck:
+    original: str
+    records: tuple[Record, ...]
+
+    def __call__(self, workspace: Workspace) -> list[str]:
+        original: Original = workspace.get(self.original)
+        flaws = ((record, _flaw(record, original)) for record in self.records)
+        return [f"{run_name(record.key)}: {flaw}" for record, flaw in flaws if flaw]
+
+    def lost(self, why: str) -> list[str]:
+        return [f"{self.records[0].instance}: its solutions could not be checked: {why}"]
+
+
+def _flaw(record: Record, original: Original) -> str | None:
+    problem = original.problem
+    if record.solution is not None:
+        check = problem.check(record.solution, original.target)
+        if not check and (record.status == "sat" or check.objective is None):
+            return f"the solution is wrong: {check.reason}"
+        if check.objective != record.objective:
+            return f"the solution's size is {check.objective}, not {record.objective}"
+    if isinstance(problem, Graph):
+        can_prove = record.solver not in SOLVERS or SOLVERS[record.solver].complete
+        claimed = record.optimal or (record.status == "sat" and original.target is None)
+        if claimed and record.objective != original.bound and not can_prove:
+            return "nothing shows that its set is optimal"
+    if isinstance(problem, Csp) and record.best_state is not None and not record.chain:
+        try:
+            conflicts = problem.conflicts(record.best_state)
+        except InputError as error:
+            return f"the best state is malformed: {error}"
+        if conflicts != record.conflicts:
+            return f"the best state has {conflicts} conflicts, not {record.conflicts}"
+    return None
