@@ -1,0 +1,88 @@
+"""Limits on a solver that runs inside a forked copy of the harness."""
+
+import os
+import signal
+import time
+
+import pytest
+
+from harness.execution.call import Call
+from harness.execution.child import wait_for
+from harness.limits import Limits
+from problems import Unsupported
+
+
+def outcome_of(work, limits, interruptible=False, prepare=lambda: None):
+    return wait_for(Call(prepare, lambda _, controls: work(controls), limits, interruptible))
+
+
+def burn(seconds):
+    until = time.process_time() + seconds
+    while time.process_time() < until:
+        pass
+
+
+def raising(error):
+    def work(controls):
+        raise error
+
+    return work
+
+
+def hoard(controls):
+    kept = b"x" * 200 * 2**20
+    time.sleep(100)
+    return len(kept)
+
+
+@pytest.mark.parametrize(
+    ("work", "failure", "message"),
+    [
+        (lambda _: burn(100), "timeout", "CPU limit"),
+        (lambda _: os.kill(os.getpid(), signal.SIGKILL), "error", "signal 9"),
+        (lambda _: os._exit(3), "error", "code 3"),
+        (raising(KeyError("x")), "error", "KeyError"),
+        (raising(MemoryError()), "memout", "memory"),
+        (raising(Unsupported("too wide")), "unsupported", "too wide"),
+        (hoard, "memout", "memory limit of 50 MiB"),
+    ],
+)
+def test_failures_are_told_apart(work, failure, message):
+    outcome = outcome_of(work, Limits(time=0.5, memory=50 * 2**20, wall=60))
+    assert (outcome.failure, outcome.result) == (failure, None)
+    assert message in outcome.message
+
+
+def test_the_wall_limit_ends_a_sleeper_that_ignores_term():
+    outcome = outcome_of(lambda _: time.sleep(100), Limits(time=50, wall=0.1), interruptible=True)
+    assert (outcome.failure, outcome.message) == ("timeout", "over the wall limit of 0.1 s")
+
+
+def test_a_search_that_stops_when_told_keeps_its_result():
+    def search(controls):
+        while not controls.should_stop():
+            pass
+        return "best so far"
+
+    outcome = outcome_of(search, Limits(time=0.05, wall=60), interruptible=True)
+    assert (outcome.failure, outcome.result) == ("timeout", "best so far")
+
+
+def test_hand_over_and_the_harness_own_memory_are_not_charged():
+    ballast = b"x" * 100 * 2**20
+    limits = Limits(time=0.2, memory=50 * 2**20, wall=60)
+    outcome = outcome_of(lambda _: len(ballast), limits, prepare=lambda: burn(0.4))
+    assert (outcome.failure, outcome.result) == (None, len(ballast))
+
+
+def test_a_compilation_that_warm_up_missed_is_not_charged():
+    from numba.core.compiler_lock import global_compiler_lock
+
+    def compiles(controls):
+        with global_compiler_lock:
+            burn(0.4)
+        return controls.should_stop()
+
+    outcome = outcome_of(compiles, Limits(time=0.2, wall=60))
+    assert (outcome.failure, outcome.result) == (None, False)
+    assert outcome.compile_seconds >= 0.4

@@ -1,0 +1,175 @@
+"""Real programs that misbehave, all in one race."""
+
+import shutil
+import sys
+
+import pytest
+
+from harness import run_suite
+from tests.harness.racing import SAT, UNSAT, is_gone, script, stored, write_suite
+
+ANSWER = 'print("s SATISFIABLE\\nv 1 -2 3 0", flush=True)\n'
+SPIN = "while True: pass\n"
+DAEMON = """
+if os.fork() == 0:
+    os.setsid()
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)
+    if os.fork():
+        os._exit(0)
+    open("{name}.pid", "w").write(str(os.getpid()))
+    {then}
+while not os.path.exists("{name}.pid"): time.sleep(0.01)
+time.sleep(0.05)
+"""
+EAT = "hoard = b'x' * {} * 2**20\ntime.sleep(100)\n"
+PROGRAMS = {
+    "honest": (ANSWER + "sys.exit(10)", "sat"),
+    "shy": ('print("s UNKNOWN")', "unknown"),
+    "chatty": ('print("c noise\\n" * 300000)\n' + ANSWER + 'print("c more\\n" * 300000)', "sat"),
+    "vandal": ('open(sys.argv[1], "w").write("spoilt")\n' + ANSWER, "sat"),
+    "abandons_daemon": (DAEMON.format(name="left", then="time.sleep(1000)") + ANSWER, "sat"),
+    "crashes": ("os.kill(os.getpid(), signal.SIGSEGV)", "error"),
+    "fails": ('sys.exit("no licence")', "error"),
+    "nonsense": ('print("s SATISFIABLE\\nv one two")', "error"),
+    "no_model": ('print("s SATISFIABLE")', "error"),
+    "kills_its_worker": (
+        DAEMON.format(name="orphan", then="time.sleep(1000)") + "os.kill(os.getppid(), 9)",
+        "error",
+    ),
+    "spins": (SPIN, "timeout"),
+    "hangs": ("time.sleep(1000)", "timeout"),
+    "ignores_term": ("signal.signal(signal.SIGTERM, signal.SIG_IGN)\n" + SPIN, "timeout"),
+    "answers_late": (
+        f"def answer(*_):\n    {ANSWER}    sys.exit(10)\n"
+        "signal.signal(signal.SIGTERM, answer)\n" + SPIN,
+        "timeout",
+    ),
+    "hides_work": (DAEMON.format(name="hidden", then=SPIN) + "time.sleep(1000)", "timeout"),
+    "floods": ('while True: os.write(1, b"c flood\\n" * 10000)', "timeout"),
+    "floods_errors": ('while True: os.write(2, b"x" * 100000)', "timeout"),
+    "eats": (EAT.format(150), "memout"),
+    "eats_in_children": ("os.fork()\nos.fork()\n" + EAT.format(35), "memout"),
+    "wrong_model": ('print("s SATISFIABLE\\nv 1 2 3 0")', "wrong"),
+    "false_unsat": ('print("s UNSATISFIABLE")', "wrong"),
+}
+
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux adopts orphans")
+
+
+def test_each_gets_its_status_and_the_suite_goes_on(tmp_path):
+    (tmp_path / "one.cnf").write_text(SAT)
+    suite = write_suite(
+        tmp_path,
+        limits={"time": 0.6, "wall": 4, "memory": "100MiB"},
+        instances=[{"files": "one.cnf"}],
+        solvers=[script(tmp_path, name, body) for name, (body, _) in PROGRAMS.items()],
+    )
+    results = run_suite(suite, tmp_path / "out", jobs=2)
+    records = {record.entrant: record for record in results.records}
+    statuses = {name: record.status for name, record in records.items()}
+    assert statuses == {name: status for name, (_, status) in PROGRAMS.items()}
+
+    # The CPU limit counts a daemon's work; only the wall limit can end a sleeper.
+    assert "CPU limit" in records["hides_work"].message
+    assert "wall limit" in records["hangs"].message
+    assert records["answers_late"].solution is None
+
+    assert "signal 11" in records["crashes"].message
+    assert "no licence" in records["fails"].output
+    assert "clause 3 (-2) is not satisfied" in records["wrong_model"].message
+    assert (records["chatty"].solution, records["chatty"].verified) == ([1, -2, 3], True)
+    assert max(len(record.output or "") for record in records.values()) < 20_000
+    assert records["honest"].peak_memory_bytes < 30 * 2**20
+    assert len(records["honest"].details["binary_hash"]) == 64
+
+    for name in ("left", "hidden", "orphan"):
+        assert is_gone(int((tmp_path / f"{name}.pid").read_text())), name
+    on_disk = {record["entrant"]: record["status"] for record in stored(tmp_path / "out")}
+    assert on_disk == statuses
+
+
+@pytest.mark.parametrize(
+    ("instance", "because"),
+    [
+        ({"files": "one.cnf", "expect": "sat"}, "the suite expects SAT"),
+        ({"generate": "rb", "params": {"n": 6, "forced": True}}, "a planted solution"),
+    ],
+)
+def test_a_false_unsat_disqualifies_and_fails_the_command(tmp_path, cli, instance, because):
+    (tmp_path / "one.cnf").write_text(SAT)
+    liar = script(tmp_path, "liar", 'print("s UNSATISFIABLE")')
+    done = cli("run", write_suite(tmp_path, instances=[instance], solvers=[liar]), "--out", "out")
+    assert done.returncode == 1
+    assert "disqualified" in done.stdout.lower()
+    (record,) = stored(tmp_path / "out")
+    assert record["status"] == "wrong"
+    assert because in record["message"]
+
+
+def test_arguments_reach_the_program_as_text_and_no_shell_sees_them(tmp_path):
+    (tmp_path / "$(touch x).cnf").write_text(SAT)
+    echo = script(tmp_path, "echo", 'print("c", sys.argv[2:])', "$(touch x); 010", "--seed={seed}")
+    suite = write_suite(tmp_path, instances=[{"files": "*.cnf"}], solvers=[echo], seeds=[7])
+    (record,) = run_suite(suite, tmp_path / "out").records
+    assert "['$(touch x); 010', '--seed=7']" in record.output
+    assert not (tmp_path / "x").exists()
+
+
+def test_proofs_are_checked_and_a_bad_one_is_a_wrong_answer(tmp_path):
+    def prover(name, proof):
+        body = f'open(sys.argv[2], "w").write({proof!r})\nprint("s UNSATISFIABLE")'
+        return script(tmp_path, name, body, "{proof}")
+
+    (tmp_path / "no.cnf").write_text(UNSAT)
+    silent = script(tmp_path, "silent", 'print("s UNSATISFIABLE")')
+    entrants = [prover("good", "1 0\n0\n"), prover("bad", "0\n"), silent, "cadical195"]
+    suite = write_suite(tmp_path, instances=[{"files": "no.cnf"}], solvers=entrants, proofs=True)
+    records = run_suite(suite, tmp_path / "out").records
+    assert {r.entrant: (r.status, r.proof, r.verified) for r in records} == {
+        "good": ("unsat", "checked", True),
+        "bad": ("wrong", "rejected", False),
+        "silent": ("unsat", "missing", False),
+        "cadical195": ("unsat", "checked", True),
+    }
+
+
+@pytest.mark.parametrize(
+    ("checker", "expected"),
+    [
+        ('print("c done\\rs VERIFIED"); sys.exit(1)', ("unsat", "checked")),
+        ('print("s NOT VERIFIED")', ("wrong", "rejected")),
+        (SPIN, ("unsat", "unfinished")),
+    ],
+)
+def test_a_named_checker_is_believed_by_its_s_line_alone(tmp_path, checker, expected):
+    (tmp_path / "no.cnf").write_text(UNSAT)
+    proofs = {"checker": script(tmp_path, "checker", checker)["command"][:-1], "time": 0.5}
+    suite = write_suite(
+        tmp_path, instances=[{"files": "no.cnf"}], solvers=["cadical195"], proofs=proofs
+    )
+    (record,) = run_suite(suite, tmp_path / "out").records
+    assert (record.status, record.proof) == expected
+
+
+DEBIAN = {
+    "cadical": ["cadical", "--seed={seed}", "{instance}", "{proof}"],
+    "picosat": ["picosat", "-s", "{seed}", "-R", "{proof}", "{instance}"],
+    "cryptominisat5": ["cryptominisat5", "--verb=0", "-r", "{seed}", "{instance}", "{proof}"],
+}
+
+
+@pytest.mark.parametrize("name", DEBIAN)
+def test_real_solvers_agree_with_mac_and_prove_their_refutations(tmp_path, name):
+    if not shutil.which(name):
+        pytest.skip(f"{name} is not installed")
+    instances = [{"generate": "rb", "params": {"n": 12, "p": [0.15, 0.4], "r": 2.8}, "count": 2}]
+    entrants = ["mac", {"name": name, "command": DEBIAN[name]}]
+    suite = write_suite(tmp_path, instances=instances, solvers=entrants, proofs=True)
+    records = run_suite(suite, tmp_path / "out").records
+    truth = {record.instance: record.status for record in records if record.entrant == "mac"}
+    assert set(truth.values()) == {"sat", "unsat"}
+    for record in records:
+        assert record.status == truth[record.instance], record.message
+        if record.entrant == name and record.status == "unsat":
+            # The proof is of the encoding, so the original is not verified by it.
+            assert (record.proof, record.verified) == ("checked", False)

@@ -1,0 +1,107 @@
+from dataclasses import replace
+
+import pytest
+
+from encoders import Encoded, encode
+from harness.execution.case import Case, Original
+from harness.execution.child import Outcome, Usage
+from harness.execution.verdict import judge
+from harness.limits import Limits
+from harness.store.record import Record
+from harness.store.results import cross_checked, find_witnesses
+from problems import Csp, Graph, Table
+from solvers.base import Answer
+
+BLANK = Record(instance="i", instance_hash="h", entrant="e", solver="s", seed=0, status="unknown")
+CSP = Csp([2, 2], [Table((0, 1), [(0, 0), (1, 1)])], values=[[5, 6], [7, 8]])
+PATH = Graph(3, [(0, 1), (1, 2)])
+
+
+def verdict(original, answer, encoded=None, failure=None, seconds=0.5):
+    case = Case(original, encoded or Encoded(original.problem, original.target))
+    return judge(BLANK, case, Outcome(answer, failure, usage=Usage(seconds)), Limits(time=1))
+
+
+def test_a_model_is_decoded_into_the_originals_values():
+    record = verdict(Original(CSP), Answer("sat", [1, -2, -3, 4]), encode(CSP, "direct"))
+    assert (record.status, record.verified, record.solution) == ("sat", True, [5, 8])
+
+
+def test_a_model_that_breaks_the_encoding_is_wrong_even_if_it_would_decode():
+    record = verdict(Original(CSP), Answer("sat", [1, 2, -3, 4]), encode(CSP, "direct"))
+    assert (record.status, record.verified) == ("wrong", False)
+
+
+def test_an_encoding_of_another_problem_cannot_pass():
+    looser = encode(Csp([2, 2], [], values=CSP.values), "direct")
+    record = verdict(Original(CSP), Answer("sat", [1, -2, 3, -4]), looser)
+    assert record.status == "wrong"
+    assert "fails on the original instance: constraint 1" in record.message
+
+
+@pytest.mark.parametrize(
+    ("original", "answer", "expected"),
+    [
+        (Original(PATH, 2), Answer("sat", [1, 3]), ("sat", 2, False)),
+        (Original(PATH, 2), Answer("sat", [1]), ("wrong", None, False)),
+        (Original(PATH, 2), Answer("unknown", [1]), ("unknown", 1, False)),
+        (Original(PATH, 2), Answer("unknown", [1, 2]), ("wrong", None, False)),
+        (Original(PATH, 3), Answer("unsat"), ("unsat", None, False)),
+        (Original(PATH), Answer("sat", [1, 3]), ("unknown", 2, False)),
+        (Original(PATH), Answer("unsat"), ("wrong", None, False)),
+        (Original(PATH), Answer("sat", [1, 3], optimal=True), ("sat", 2, True)),
+        (Original(PATH, bound=2), Answer("unknown", [1, 3]), ("sat", 2, True)),
+        (Original(CSP), Answer("sat", [5, None]), ("wrong", None, False)),
+        (Original(CSP, 1), Answer("sat", [5, None]), ("sat", 1, False)),
+    ],
+)
+def test_sets_are_held_to_their_target(original, answer, expected):
+    record = verdict(original, answer)
+    assert (record.status, record.objective, record.optimal) == expected
+
+
+def test_refuting_a_bound_that_nobody_asked_for_is_not_unsat():
+    assert verdict(Original(PATH, bound=3), Answer("unsat"), Encoded(PATH, 3)).status == "unknown"
+
+
+@pytest.mark.parametrize(
+    ("answer", "seconds", "expected"),
+    [
+        (Answer("sat", [1, 3]), 1.001, ("timeout", None)),
+        (Answer("unsat"), 1.001, ("timeout", None)),
+        (Answer("unknown", [1]), 1.001, ("timeout", [1])),
+        (Answer("unknown", [1]), 1.5, ("timeout", None)),
+        (Answer("sat", [1, 2]), 1.001, ("wrong", None)),
+    ],
+)
+def test_a_late_answer_is_a_timeout_unless_it_is_wrong(answer, seconds, expected):
+    record = verdict(Original(PATH, 2), answer, failure="timeout", seconds=seconds)
+    assert (record.status, record.solution) == expected
+
+
+def test_conflicts_are_counted_by_the_harness():
+    record = verdict(Original(CSP), Answer("unknown", state=[5, 7], details={"conflicts": 0}))
+    assert (record.conflicts, record.best_state) == (1, [5, 7])
+
+
+@pytest.mark.parametrize(
+    ("claim", "witness", "disproved"),
+    [
+        ({"status": "unsat"}, {"solution": [1, -2]}, True),
+        ({"status": "unsat"}, {"solution": [1, -2], "verified": False}, False),
+        ({"status": "unsat"}, {"solution": [1, -2], "instance_hash": "other"}, False),
+        ({"status": "unsat"}, {"solution": [5, None], "objective": 1}, False),
+        ({"status": "unsat", "target": 2}, {"solution": [1, 3], "objective": 2}, True),
+        ({"status": "unsat", "target": 3}, {"solution": [1, 3], "objective": 2}, False),
+        ({"optimal": True, "objective": 1}, {"solution": [1, 3], "objective": 2}, True),
+        ({"optimal": True, "objective": 2}, {"solution": [1, 3], "objective": 2}, False),
+        (
+            {"status": "unsat", "target": 1, "goal": "cover"},
+            {"solution": [1, 3], "objective": 2, "goal": "cover"},
+            False,
+        ),
+    ],
+)
+def test_anyones_checked_solution_can_disprove_a_claim(claim, witness, disproved):
+    witnesses = find_witnesses([replace(BLANK, **{"entrant": "z", "verified": True, **witness})])
+    assert (cross_checked(replace(BLANK, **claim), witnesses).status == "wrong") == disproved

@@ -1,0 +1,129 @@
+import json
+import random
+import re
+import signal
+from itertools import combinations
+
+import pytest
+
+from harness import encode, generate, load, solve
+from harness.instances.archives import read_member
+from problems import Cnf, Graph, InputError
+from problems.formats import read_bytes, write
+from tests.harness.racing import SAT, UNSAT, launch
+from tests.oracles import (
+    cnf_models,
+    csp_solutions,
+    graph_optimum,
+    random_cnf,
+    random_csp,
+    random_graph,
+)
+
+
+def test_exit_codes_and_lines_follow_the_competition(tmp_path, cli):
+    found = cli("solve", "-", input=SAT)
+    assert found.returncode == 10
+    assert re.findall("^[sv] .*", found.stdout, re.M) == ["s SATISFIABLE", "v 1 -2 3 0"]
+    assert re.search("^c solver: .*picked", found.stdout, re.M)
+    refuted = cli("solve", "-", "--solver", "glucose42", input=UNSAT)
+    assert (refuted.returncode, refuted.stdout.splitlines()[-1]) == (20, "s UNSATISFIABLE")
+    options = ["--solver", "walksat", "--param", "noise=0.3", "--max-steps", "1e3", "--json"]
+    gave_up = cli("solve", "-", *options, input=UNSAT)
+    record = json.loads(gave_up.stdout)
+    assert (gave_up.returncode, record["status"], record["steps"]) == (0, "unknown", 1000)
+    assert record["params"]["noise"] == 0.3
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_automatic_choice_settles_every_small_problem(seed, monkeypatch):
+    monkeypatch.setattr("harness.solving.automatic._FIRST_TURN", FIRST_TURNS)
+    csp, cnf, graph = random_csp(seed, max_arity=2 + seed % 2), random_cnf(seed), random_graph(seed)
+    assert solve(csp).status == ("sat" if csp_solutions(csp) else "unsat")
+    assert solve(cnf).status == ("sat" if cnf_models(cnf) else "unsat")
+    best = graph_optimum(graph)
+    assert solve(graph, target=best).objective == best
+    if 0 < best < graph.num_vertices:
+        assert solve(graph, target=best + (-1 if graph.goal == "cover" else 1)).status == "unsat"
+
+
+FIRST_TURNS = dict.fromkeys(("ulsa", "numvc", "mac", "cadical195"), 20)
+
+
+def test_a_bound_out_of_reach_still_gives_the_best_set(monkeypatch):
+    monkeypatch.setattr("harness.solving.automatic._FIRST_TURN", FIRST_TURNS)
+    monkeypatch.setattr("harness.solving.automatic.OPEN_ENDED_SECONDS", 0.1)
+    csp = generate("rb", {"n": 8, "p": 0.45, "r": 2.5}, 1).problem
+    graph = encode(csp, "mis").problem
+    optimum = max(k for k in range(1, 9) if solve(graph, "cadical195", target=k).status == "sat")
+    record = solve(graph)
+    assert optimum < 8
+    assert (record.solved, record.objective, record.optimal) == (False, optimum, False)
+
+
+def test_the_winning_walker_can_be_replayed_alone():
+    csp = generate("rb", {"n": 25, "forced": True}).problem
+    winner = solve(csp, "ulsa", seed=10, threads=3)
+    assert (winner.status, winner.details["threads"]) == ("sat", 3)
+    assert winner.seed in (10, 11, 12)
+    alone = solve(csp, "ulsa", seed=winner.seed)
+    assert (alone.steps, alone.solution) == (winner.steps, winner.solution)
+
+
+def test_a_solver_that_cannot_be_interrupted_is_killed_at_its_limit():
+    holes = 14
+    pigeons = [[p * holes + h + 1 for h in range(holes)] for p in range(holes + 1)]
+    apart = [
+        [-a, -b] for one, other in combinations(pigeons, 2) for a, b in zip(one, other, strict=True)
+    ]
+    record = solve(Cnf.from_clauses(pigeons + apart), "minisat22", time_limit=0.1)
+    assert (record.status, record.verified) == ("timeout", False)
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_an_interrupted_search_prints_the_best_it_has(tmp_path, number):
+    graph = encode(generate("rb", {"n": 80}).problem, "mis").problem
+    write(graph, tmp_path / "hard.mis")
+    process = launch(tmp_path, "solve", "hard.mis", "--solver", "ulsa", "--threads", 2)
+    while "steps" not in (line := process.stdout.readline()):
+        assert line
+    process.send_signal(number)
+    output = process.stdout.read()
+    process.communicate()
+    assert process.returncode == 0
+    assert "s UNKNOWN\n" in output
+    vertices = [int(v) for line in re.findall("^v (.*)", output, re.M) for v in line.split()]
+    assert graph.check(vertices, target=40)
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"solver": "walkst"}, "did you mean 'walksat'"),
+        ({"params": {"noise": 1}}, "name one"),
+        ({"solver": "walksat", "encoding": "mis"}, "walksat takes a cnf"),
+        ({"target": 1}, "takes no target"),
+        ({"seed": -1}, "the seed must be"),
+        ({"threads": 0}, "threads"),
+    ],
+)
+def test_bad_settings_are_refused(settings, message):
+    with pytest.raises(InputError, match=message):
+        solve(Cnf.from_clauses([[1]]), **settings)
+
+
+def test_ulsa_solves_a_competition_formula_with_no_options(data, cli):
+    path = data("frb45-21-1.used-as.sat04-883.cnf")
+    record = json.loads(cli("solve", path, "--json").stdout)
+    assert (record["status"], record["chain"]) == ("sat", ["csp"])
+    assert all(set(clause) & set(record["solution"]) for clause in load(path).clauses())
+
+
+def test_ulsa_solves_a_shuffled_graph_with_no_options(data):
+    name = "frb40-19-1.mis"
+    graph = read_bytes(read_member(data("frb40-19-mis.tar.gz"), name), name)
+    places = random.Random(0).sample(range(graph.num_vertices), graph.num_vertices)
+    edges = [(places[u], places[v]) for u, v in graph.edges.tolist()]
+    record = solve(Graph(graph.num_vertices, edges))
+    assert (record.status, record.chain, record.objective) == ("sat", ("csp",), 40)
+    assert record.optimal
