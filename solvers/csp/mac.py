@@ -16,20 +16,10 @@ from problems.jit import helper
 from problems.params import Param
 from solvers.base import Answer, Request, Solver
 from solvers.csp.bitsets import NONE, bit
-from solvers.csp.propagation import (
-    CONSISTENT,
-    TRAIL,
-    Domains,
-    Supports,
-    enqueue,
-    first_value,
-    full_domains,
-    index_supports,
-    propagate,
-    remove,
-    restore,
-)
+from solvers.csp.domains import TRAIL, Domains, enqueue, first_value, full_domains, remove, restore
+from solvers.csp.propagation import CONSISTENT, propagate
 from solvers.csp.store import Ints, Store, build_store
+from solvers.csp.supports import Supports, index_supports
 from solvers.csp.uncounted import uncounted_kernel
 from solvers.rng import Rng, below, seeded
 from solvers.search import drive
@@ -89,10 +79,10 @@ class Mac:
             if self.status != SOLVED:
                 return self.status == EXHAUSTED
             if self.solution is None:
-                self.solution = self.csp.solution(self.domains.probe.tolist())
+                self.solution = self.csp.solution(self.supports.probe.tolist())
             if not self.counting:
                 return True
-            self.reported += math.prod(self.domains.size.tolist())
+            self.reported += _product(self.domains.size)
             self.options = self.options._replace(tally=True)
 
     def progress(self) -> str:
@@ -100,17 +90,33 @@ class Mac:
         doublings = self.solutions.bit_length() - 1
         return f"at least 2^{doublings} solutions" if doublings >= 0 else ""
 
+    def _counts(self, finished: bool) -> dict[str, int | str]:
+        if not finished:
+            return {"solutions_at_least": _storable(self.solutions)}
+        # Published counts for XCSP files leave out the variables that are in no constraint.
+        unconstrained = self.store.sizes[np.diff(self.store.occurrence_start) == 0]
+        return {
+            "solutions": _storable(self.solutions),
+            "constrained_solutions": _storable(self.solutions // _product(unconstrained)),
+        }
+
     def answer(self) -> Answer:
         details: dict[str, Any] = {"backtracks": int(self.tree.counters[BACKTRACKS])}
         finished = self.status == EXHAUSTED
         if self.counting:
-            details["count_complete"] = finished
-            # Readers of JSON take numbers for doubles, and Python refuses very long ones.
-            count = self.solutions if self.solutions < 10**300 else str(Decimal(self.solutions))
-            details["solutions" if finished else "solutions_at_least"] = count
+            details |= {"count_complete": finished, **self._counts(finished)}
         if self.solution is not None:
             return Answer("sat", self.solution, details=details)
         return Answer("unsat" if finished else "unknown", details=details)
+
+
+def _product(sizes: Ints) -> int:
+    return math.prod(sizes.tolist())
+
+
+def _storable(count: int) -> int | str:
+    """Readers of JSON take numbers for doubles, and Python refuses to print very long ones."""
+    return count if count < 10**300 else str(Decimal(count))
 
 
 def _root(store: Store, seed: int) -> Tree:
@@ -161,7 +167,7 @@ def _search(
             product = min(product * domains.size[variable], _SMALL_COUNT)
         if not options.tally or product == _SMALL_COUNT:
             for variable in range(len(store.sizes)):
-                domains.probe[variable] = first_value(store, domains, variable, 0)
+                supports.probe[variable] = first_value(store, domains, variable, 0)
             return SOLVED
         tree.counters[SOLUTIONS] += product
 

@@ -91,7 +91,8 @@ def _relations(csp: Csp) -> tuple[Ints, Ints, NDArray[np.int32]]:
     """For each constraint, the first that has its relation, and its row of `Store.relation`."""
     size_of = csp.domain_sizes.tolist().__getitem__
     seen: dict[Any, int] = {}
-    original, relation = [], []
+    original: list[int] = []
+    relation: list[tuple[int, int, int]] = []
     tables, used = [np.zeros(0, np.int32)], 0
     for number, constraint in enumerate(csp.constraints):
         if isinstance(constraint, Table):
