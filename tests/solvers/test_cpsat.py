@@ -1,0 +1,82 @@
+import subprocess
+import sys
+import time
+from importlib.util import find_spec
+
+import pytest
+
+from problems import Csp, Graph, HashedRelation, Unsupported
+from problems.generators import generate
+from tests.oracles import graph_optimum, random_graph
+from tests.solvers.awkward_csps import awkward_csp, solutions_of, sparse_wide_csp
+from tests.solvers.driving import answer_of
+
+pytestmark = pytest.mark.skipif(not find_spec("ortools"), reason="needs the cpsat extra")
+
+
+def test_csps_match_brute_force():
+    for seed in range(60):
+        csp = awkward_csp(seed)
+        solutions, answer = solutions_of(csp), answer_of("cpsat", csp, seed=2**63 - 1 - seed)
+        assert answer.solution in solutions if solutions else answer.verdict == "unsat"
+
+
+def test_wide_constraints():
+    csp, solutions = sparse_wide_csp()
+    assert answer_of("cpsat", csp).solution in solutions
+    with pytest.raises(Unsupported, match="too large"):
+        answer_of("cpsat", Csp([10] * 15, [HashedRelation(range(15), 1, 0.5)]))
+
+
+@pytest.mark.parametrize("goal", ["mis", "clique", "cover"])
+def test_optima_and_targets_match_brute_force(goal):
+    for seed in range(15):
+        graph = random_graph(seed).with_goal(goal)
+        best, answer = graph_optimum(graph), answer_of("cpsat", graph)
+        assert (answer.verdict, answer.optimal, answer.details["bound"]) == ("sat", True, best)
+        assert graph.check(answer.solution).objective == best
+        met = answer_of("cpsat", graph, target=best)
+        assert met.verdict == "sat" and graph.check(met.solution, best) and not met.optimal
+        beyond = best - 1 if goal == "cover" else best + 1
+        assert answer_of("cpsat", graph, target=beyond).verdict == "unsat"
+
+
+def test_degenerate_instances():
+    assert answer_of("cpsat", Csp([], [])).solution == []
+    assert answer_of("cpsat", Graph(0, [])).optimal
+    assert answer_of("cpsat", Graph(0, []), target=1).verdict == "unsat"
+    assert answer_of("cpsat", Graph(2, []), target=10**30).verdict == "unsat"
+
+
+def test_a_stopped_search_gives_its_best_set_and_claims_nothing():
+    steps = [1, 7, 31, 90, 157]
+    graph = Graph(601, [(v, (v + step) % 601) for v in range(601) for step in steps])
+    for seconds in (0.3, 1, 3, 10):  # until this machine has had time to find a first set
+        end = time.process_time() + seconds
+        answer = answer_of("cpsat", graph, should_stop=lambda end=end: time.process_time() > end)
+        assert (answer.verdict, answer.optimal) == ("unknown", False)
+        if answer.solution:
+            break
+    assert 0 < graph.check(answer.solution).objective <= answer.details["bound"]
+
+
+def test_a_search_stopped_at_once_is_not_unsat():
+    csp = generate("rb", {"n": 30, "p": 0.25, "forced": True}, 1).problem
+    assert answer_of("cpsat", csp, should_stop=lambda: True).verdict == "unknown"
+
+
+def test_or_tools_is_imported_late_and_warming_up_leaves_no_thread():
+    script = """
+import sys, psutil
+from problems import Csp
+from solvers import SOLVERS
+from solvers.base import Request
+from solvers.warm_up import warm_up
+solver = SOLVERS["cpsat"]
+assert "ortools" not in sys.modules
+before = psutil.Process().num_threads()
+warm_up(solver, Csp([2], []), Request())
+assert "ortools" in sys.modules
+assert psutil.Process().num_threads() == before
+"""
+    subprocess.run([sys.executable, "-c", script], check=True)
