@@ -35,6 +35,7 @@ _VERDICTS: dict[str, Verdict] = {
 _SIZED_SET = re.compile(r"(cqu|clq|vc \d+) (\d{1,18})")  # the `s` lines of DIMACS .sol and of PACE
 _CLIQUER = re.compile(r"size=(\d{1,18}), *weight=\d+:(.*)")
 _STATEMENT = re.compile(r"^[^\S\n]*+(?![cC](?!\S)|[#%]).+", re.M)
+_COLOUR = re.compile(r"\x1b\[[\d;]*m")
 _VALUE = re.compile(r"[-+]?[0-9]{1,19}")
 _PUNCTUATION = str.maketrans("[]{}(),;\N{MINUS SIGN}", "        -")
 _LINE_WIDTH = 78
@@ -96,7 +97,7 @@ def _statements(text: str, problem: Problem) -> Iterator[Line]:
     """The lines that are neither blank nor comments."""
     size = problem.num_vertices if isinstance(problem, Graph) else problem.num_variables
     room = limits.MAX_ANSWER_BYTES + limits.ANSWER_BYTES_PER_VARIABLE * size
-    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    text = _COLOUR.sub("", text).replace("\r\n", "\n").replace("\r", "\n")
     number, position = 1, 0
     for found in _STATEMENT.finditer(text):
         number += text.count("\n", position, found.start())

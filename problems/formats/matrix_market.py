@@ -47,11 +47,11 @@ def read(source: Source) -> Graph:
 def _has_values(source: Source) -> bool:
     if not (banner := _banner(source)):
         raise source.error("expected the banner '%%MatrixMarket matrix coordinate ...'", 1)
-    words = banner[1].lower().split()
-    if words[:3] not in ([b"matrix", b"coordinate", f] for f in (b"pattern", b"integer", b"real")):
+    words = banner[1].decode(errors="replace").lower().split()
+    if words[:3] not in (["matrix", "coordinate", f] for f in ("pattern", "integer", "real")):
         cause = "only 'matrix coordinate' with the field pattern, integer or real is supported"
         raise source.error(cause, line_at(source.text, banner.start()))
-    return words[2] != b"pattern"
+    return words[2] != "pattern"
 
 
 def _flag_non_zero(entry: re.Match[bytes]) -> bytes:

@@ -20,6 +20,7 @@ def instantiation(variables, values):
     [
         "c s UNSATISFIABLE\ns SATISFIABLE\nv 1 -2\nc between\nv\t3\nv 0\nc v 9\n",
         "solver 1.0\r\nv 1 -2 3 0\r\nS satisfiable\r\ns SATISFIABLE\r\n42\r\n",
+        "\x1b[1;32ms SATISFIABLE\x1b[0m\nv 1 -2 3 0\n",
         "SAT\n1 -2 3 0\n",
         "1 -2 3 0",
         "1\n-2\n3\n",

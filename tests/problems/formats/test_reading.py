@@ -53,7 +53,8 @@ def test_the_way_a_file_is_saved_changes_nothing(name):
 def test_letter_case_tabs_and_comments_anywhere_change_nothing(name):
     text, problem = TEXTS[name]
     assert same(parse(text.upper()), problem)
-    assert same(parse(text.replace(" ", "\t")), problem)
+    for blank in ("\t", "\N{NO-BREAK SPACE}"):
+        assert same(parse(text.replace(" ", blank)), problem)
     for comment in ("c 1 2 p", "% 3", "  # é"):
         assert same(parse(text.replace("\n", f"\n{comment}\n")), problem)
 
