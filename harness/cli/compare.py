@@ -1,0 +1,56 @@
+"""`harness compare`"""
+
+import sys
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+class Format(StrEnum):
+    text = "text"
+    md = "md"
+    json = "json"
+    junit = "junit"
+
+
+_ENDINGS = {".txt": Format.text, ".md": Format.md, ".json": Format.json, ".xml": Format.junit}
+
+
+def command(
+    old: Annotated[
+        Path, typer.Argument(metavar="OLD", help="A results folder; alone, a folder of them.")
+    ],
+    new: Annotated[
+        Path | None, typer.Argument(metavar="[NEW]", help="A later results folder.")
+    ] = None,
+    format: Annotated[
+        Format | None, typer.Option(help="By default, the output file's ending, or else text.")
+    ] = None,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write to this file.")
+    ] = None,
+    tolerance: Annotated[
+        float, typer.Option(metavar="X", min=1, help="Let a slowdown of up to X times pass.")
+    ] = 1.2,
+) -> None:
+    """Compare two results folders, or show the trend of many. Exits 1 on a regression."""
+    from harness.compare import compare
+    from harness.compare.output import render
+    from harness.compare.trend import trend
+    from problems import InputError
+
+    if format is None and output is not None:
+        format = _ENDINGS.get(output.suffix.lower())
+        if format is None:
+            raise InputError(f"give --format, or end the name in {', '.join(_ENDINGS)}", output)
+    subject = trend(old, tolerance) if new is None else compare(old, new, tolerance=tolerance)
+    content = render(subject, format or Format.text).encode()
+    if output is None:
+        sys.stdout.buffer.write(content)
+        sys.stdout.buffer.flush()
+    else:
+        output.write_bytes(content)
+    if subject.regressed:
+        raise typer.Exit(1)

@@ -1,0 +1,163 @@
+"""Matches each run with the same run in the other folder, and says what a pair shows."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass
+from typing import TypeVar
+
+from harness.limits import Limits
+from harness.store.record import Record
+from harness.store.results import Results, cross_checked, find_witnesses
+
+# Below these, a run's time is mostly the start of a process and the clock's own noise.
+_SHORTEST_RUN = 0.01
+_SHORTEST_PAIR = 0.05
+_SEARCHED = ("sat", "unsat", "unknown", "timeout")
+
+_Limit = TypeVar("_Limit", int, float)
+
+
+@dataclass(frozen=True)
+class Run:
+    """A record, as it would have been under the tighter of the two folders' limits."""
+
+    record: Record
+    solved: bool
+    seconds: float  # if unsolved, what a solution takes at least
+    steps: int | None
+    out_of_time: bool
+    out_of_steps: bool
+
+
+@dataclass(frozen=True)
+class Pair:
+    """Each `log_*` is the logarithm of new over old, or None if the pair says nothing of it."""
+
+    old: Run
+    new: Run
+
+    @property
+    def instance(self) -> str:
+        return self.new.record.instance
+
+    @property
+    def searched(self) -> bool:
+        """Neither run failed, so that their costs mean something."""
+        return self.old.record.status in _SEARCHED and self.new.record.status in _SEARCHED
+
+    @property
+    def same_cpu(self) -> bool:
+        return self.old.record.cpu == self.new.record.cpu
+
+    def log_time(self) -> float | None:
+        old, new = self.old, self.new
+        if old.seconds + new.seconds < _SHORTEST_PAIR:
+            return None
+        before, after = max(old.seconds, _SHORTEST_RUN), max(new.seconds, _SHORTEST_RUN)
+        if old.out_of_steps and new.out_of_steps:  # the same work, so the times compare exactly
+            return math.log(after / before)
+        return self._censored(before, after)
+
+    def log_steps(self) -> float | None:
+        if self.old.steps is None or self.new.steps is None:
+            return None
+        return self._censored(max(self.old.steps, 1), max(self.new.steps, 1))
+
+    def log_step_time(self) -> float | None:
+        """Timeouts count in full here: they show how many steps fit into the limit."""
+        old, new = self.old.record, self.new.record
+        before, after = old.search_seconds, new.search_seconds
+        if before is None or after is None:
+            before, after = old.cpu_seconds, new.cpu_seconds
+        if not (old.steps and new.steps and old.steps > 0 and new.steps > 0):
+            return None
+        if before + after < _SHORTEST_PAIR or min(before, after) < _SHORTEST_RUN:
+            return None
+        return math.log(after / before * old.steps / new.steps)
+
+    def _censored(self, before: float, after: float) -> float | None:
+        """An unsolved run's cost is a lower bound, of use only beyond a solved partner's."""
+        old, new = self.old.solved, self.new.solved
+        known = (old and new) or (old and after >= before) or (new and before >= after)
+        return math.log(after / before) if known else None
+
+    def outcome(self, margin: float) -> int:
+        """1 if the new answer is worse, -1 if it is better, and 0 if it is neither.
+
+        A timeout within `margin` times its partner's time is neither: machines vary that much.
+        """
+        return self._beats(self.old, self.new, margin) - self._beats(self.new, self.old, margin)
+
+    def _beats(self, one: Run, other: Run, margin: float) -> bool:
+        if other.solved:
+            return False
+        if one.solved:
+            had_the_steps = one.steps is not None and (other.steps or 0) >= max(one.steps, 1)
+            had_the_time = self.same_cpu and other.seconds > one.seconds * margin
+            return had_the_steps or had_the_time or not other.out_of_time
+        size, rival = one.record.objective, other.record.objective
+        if size is None or rival is None:
+            return False
+        if (other.record.steps or 0) < (one.record.steps or math.inf):
+            return False  # with as many steps, it might have caught up
+        return size < rival if one.record.goal == "cover" else size > rival
+
+
+def checked_together(old: Results, new: Results) -> tuple[list[Record], list[Record]]:
+    """Both folders' records. A solution in either one disproves an UNSAT in the other."""
+    witnesses = find_witnesses([*old.records, *new.records])
+    before, after = ([cross_checked(r, witnesses) for r in side.records] for side in (old, new))
+    return before, after
+
+
+def pair_up(
+    old: list[Record], new: list[Record], old_limits: Limits, new_limits: Limits
+) -> dict[str, list[Pair]]:
+    """Each entrant's pairs: the same instance hash, target and seed."""
+    limits = Limits(
+        time=_tighter(old_limits.time, new_limits.time),
+        steps=_tighter(old_limits.steps, new_limits.steps),
+        wall=_tighter(old_limits.wall, new_limits.wall),
+    )
+    hashes = {record.instance: record.instance_hash for record in old}
+    partners = _keyed(old, hashes)
+    pairs = defaultdict(list)
+    for key, record in _keyed(new, hashes).items():
+        if key in partners:
+            pairs[record.entrant].append(
+                Pair(_under(partners[key], limits), _under(record, limits))
+            )
+    return pairs
+
+
+def _keyed(records: Iterable[Record], old_hashes: dict[str, str | None]) -> dict[Hashable, Record]:
+    keyed: dict[Hashable, Record] = {}
+    copies: Counter[Hashable] = Counter()  # a suite may hold one instance under two names
+    for record in sorted(records, key=lambda record: record.key):
+        # An instance that can no longer be read has no hash, and goes by its name.
+        if content := record.instance_hash or old_hashes.get(record.instance):
+            key = content, record.target, record.entrant, record.seed
+            copies[key] += 1
+            keyed[key, copies[key]] = record
+    return keyed
+
+
+def _tighter(one: _Limit | None, other: _Limit | None) -> _Limit | None:
+    return min((limit for limit in (one, other) if limit is not None), default=None)
+
+
+def _under(record: Record, limits: Limits) -> Run:
+    seconds, steps, solved = record.cpu_seconds, record.steps, record.solved
+    out_of_steps = False
+    if steps and limits.steps is not None and steps + (not solved) > limits.steps:
+        seconds *= limits.steps / steps
+        steps, solved, out_of_steps = limits.steps, False, True
+    out_of_time = record.status == "timeout" and not out_of_steps
+    if limits.time is not None and seconds > limits.time:
+        steps = steps and int(steps * limits.time / seconds)
+        seconds, solved, out_of_time, out_of_steps = limits.time, False, True, False
+    elif not solved and not out_of_steps:
+        # It gave up or hung, and so would not have answered by the limit.
+        seconds = limits.time or limits.wall or seconds
+    return Run(record, solved, seconds, steps, out_of_time, out_of_steps)
