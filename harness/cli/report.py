@@ -1,5 +1,6 @@
 """harness report"""
 
+import gc
 import sys
 from enum import StrEnum
 from pathlib import Path
@@ -8,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from harness.cli.common import notice
+from harness.report.escape import printable
 
 if TYPE_CHECKING:
     from harness.report.analysis import Analysis
@@ -55,7 +57,7 @@ def command(
     ] = False,
 ) -> None:
     """Make tables, plots or an HTML page from a results folder, finished or not."""
-    from harness.report import documents, saving
+    from harness.report import documents, notices, saving
     from harness.report.analysis import Analysis
     from harness.store.results import load_results
     from problems import InputError
@@ -66,7 +68,11 @@ def command(
     if (list_ or save) and (format or output):
         raise InputError("--list and --save take neither --format nor --output")
     format = _format(format, output, is_plot)
+    gc.disable()  # records hold no cycles, and scanning them again and again is slow
     analysis = Analysis(load_results(folder))
+    if format in (Format.csv, *PICTURES):  # these have no room for the warnings in full
+        for warning in notices.warnings(analysis):
+            notice(printable(warning))
     if save:
         notice(f"Report: {saving.save(analysis, with_page=True)}")
     elif list_:
@@ -99,7 +105,6 @@ def _format(asked: Format | None, output: Path | None, is_plot: bool) -> Format:
 
 
 def _listing(analysis: "Analysis") -> str:
-    from harness.report.escape import printable
     from harness.report.plots import all_plots
     from harness.report.tables import all_tables
 

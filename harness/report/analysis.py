@@ -6,6 +6,7 @@ from functools import cached_property
 
 from harness.report.scores import Scores, Standing
 from harness.report.settings import Cost
+from harness.report.sweeps import Study, studies
 from harness.store.manifest import Entrant, Instance
 from harness.store.record import Record, RunKey
 from harness.store.results import Results
@@ -81,6 +82,14 @@ class Analysis:
                 pairs.append((first.name, entrant.name))
         return pairs
 
+    @cached_property
+    def sweeps(self) -> list[Study]:
+        return studies(self, growth=False)
+
+    @cached_property
+    def growth(self) -> list[Study]:
+        return studies(self, growth=True)
+
     def cost_for(self, entrants: Sequence[str]) -> Cost:
         """Steps, which other machines reproduce, unless they are absent or would mislead."""
         if self.settings.cost:
@@ -100,10 +109,8 @@ class Analysis:
         count = sum(each.standin for each in (self.instances if instances is None else instances))
         if not count:
             return None
-        return (
-            f"STAND-INS: covers {counted(count, 'generated stand-in')}, "
-            "not the published files, which 'harness fetch' gets."
-        )
+        replaced = counted(count, "published instance")
+        return f"STAND-INS for {replaced}; 'harness fetch' gets the real files."
 
 
 def counted(count: int, noun: str) -> str:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from fnmatch import fnmatchcase
 
 from harness.report.analysis import Analysis
-from harness.report.estimates import Estimate, attempts, cost_per_success, spent
+from harness.report.estimates import Costs, Estimate
 from harness.report.scores import checked_size
 from harness.report.settings import Cost
 from harness.store.manifest import Instance
@@ -54,11 +54,11 @@ class RunTimes:
 
 
 def run_times(records: Sequence[Record], cost: Cost) -> RunTimes | None:
-    runs, mean = attempts(records, cost), cost_per_success(records, cost)
-    solved = sorted(spent(run, cost) or 0 for run in runs if run.solved)
-    if mean is None or mean.value <= 0 or len(solved) < _FEWEST_SUCCESSES:
+    costs = Costs(records, cost)
+    mean = costs.per_success()
+    if mean is None or mean.value <= 0 or len(costs.solved) < _FEWEST_SUCCESSES:
         return None
-    return RunTimes(solved, [spent(run, cost) or 0 for run in runs if not run.solved], mean)
+    return RunTimes(costs.solved, costs.unsolved, mean)
 
 
 def best_results(runs: Sequence[Record], what: str) -> Counter[int | None]:
@@ -74,11 +74,13 @@ def best_results(runs: Sequence[Record], what: str) -> Counter[int | None]:
     return counts
 
 
-def sampled(analysis: Analysis) -> Iterator[tuple[Instance, dict[str, Sequence[Record]]]]:
+def sampled(analysis: Analysis) -> Iterator[tuple[Instance, dict[str, list[Record]]]]:
     """The instances that the suite names or that have many seeds, with each entrant's runs."""
+    if len(analysis.suite.seeds) < MANY_RUNS and not analysis.settings.distributions:
+        return
     for instance in analysis.instances:
         fewest = 1 if is_named(analysis, instance) else MANY_RUNS
-        runs = {name: analysis.runs.get((instance.name, name), ()) for name in analysis.entrants}
+        runs = {name: analysis.runs.get((instance.name, name), []) for name in analysis.entrants}
         if enough := {name: cell for name, cell in runs.items() if len(cell) >= fewest}:
             yield instance, enough
 

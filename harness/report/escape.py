@@ -11,10 +11,11 @@ _UNPRINTABLE = re.compile(
 # An underscore between letters or digits is never emphasis, and is common in instance names.
 _MARKDOWN = re.compile(r"[\\`*\[\]<>|&~$#@]|(?<![^\W_])_|_(?![^\W_])|:(?=//)|(?<=www)\.")
 _LATEX = {
-    **{character: "\\" + character for character in "&%$#_{}"},
+    **{character: "\\" + character for character in "&%#_{}"},
     # After a row's closing \\ these would be read as its options.
     **{character: "{" + character + "}" for character in "[]*"},
     "\\": r"\textbackslash{}",
+    "$": r"{\char36}",  # \$ would bring in a bitmap font
     "~": r"\textasciitilde{}",
     "^": r"\textasciicircum{}",
     "<": r"\textless{}",
@@ -59,9 +60,10 @@ def csv_text(text: str) -> str:
 def _latex_character(character: str) -> str:
     if character.isascii() or character in _LATEX:
         return _LATEX.get(character, character)
-    letter, *accents = unicodedata.normalize("NFD", character)
-    if letter.isascii() and letter.isalpha() and len(accents) == 1 and accents[0] in _ACCENTS:
-        return f"\\{_ACCENTS[accents[0]]}{{{letter}}}"
+    parts = unicodedata.normalize("NFD", character)
+    letter, accent = parts[0], parts[1:]
+    if letter.isascii() and letter.isalpha() and accent in _ACCENTS:
+        return f"\\{_ACCENTS[accent]}{{{letter}}}"
     if greek := _GREEK.fullmatch(unicodedata.name(character, "")):
         return f"\\ensuremath{{\\{greek[1].lower()}}}"
     return f"{{[}}U+{ord(character):04X}{{]}}"

@@ -23,72 +23,70 @@ def spent(record: Record, cost: Cost) -> float | None:
     return record.cpu_seconds if cost == "time" else record.steps
 
 
-def attempts(records: Sequence[Record], cost: Cost) -> list[Record]:
-    """The runs whose cost means something, or none if the solver does not count this cost."""
-    tried = [record for record in records if record.status != "unsupported"]
-    if cost == "steps":
-        counts = [record.steps for record in tried if record.solved]
-        if None in counts or all(record.steps is None for record in tried):
-            return []
-    return tried
+class Costs:
+    """What some runs spent. It is false if none was attempted or the solver has no such count."""
 
+    def __init__(self, records: Sequence[Record], cost: Cost) -> None:
+        runs = [record for record in records if record.status != "unsupported"]
+        amounts = [spent(run, cost) for run in runs]
+        solved = [amount for amount, run in zip(amounts, runs, strict=True) if run.solved]
+        if None in solved or amounts.count(None) == len(amounts):
+            runs, amounts, solved = [], [], []
+        self._runs, self._amounts = runs, [amount or 0 for amount in amounts]
+        self.solved: list[float] = sorted(amount or 0 for amount in solved)
+        self.unsolved = [a for a, run in zip(self._amounts, runs, strict=True) if not run.solved]
 
-def mean_cost(records: Sequence[Record], cost: Cost) -> Estimate | None:
-    """The interval is Student's, on the log scale since costs are positive and skewed."""
-    runs = attempts(records, cost)
-    if not runs:
-        return None
-    value = mean([spent(run, cost) or 0 for run in runs])
-    censored = not all(run.solved for run in runs)
-    if censored or len(runs) < FEWEST_FOR_INTERVAL or value <= 0:
-        return Estimate(value, censored=censored)
-    units = [mean([spent(run, cost) or 0 for run in unit]) for unit in _independent_units(runs)]
-    if len(units) < FEWEST_FOR_INTERVAL:
-        return Estimate(value)
-    error = deviation(units) / math.sqrt(len(units))
-    factor = math.exp(student_t(len(units) - 1) * error / mean(units))
-    return Estimate(value, value / factor, value * factor)
+    def __len__(self) -> int:
+        return len(self._runs)
 
+    def mean(self) -> Estimate | None:
+        """The interval is Student's, on the log scale since costs are positive and skewed."""
+        if not self:
+            return None
+        value = mean(self._amounts)
+        if self.unsolved or value <= 0 or not independent_draws(self._runs):
+            return Estimate(value, censored=bool(self.unsolved))
+        by_instance = defaultdict(list)
+        for run, amount in zip(self._runs, self._amounts, strict=True):
+            by_instance[run.instance].append(amount)
+        draws = list(map(mean, by_instance.values())) if len(by_instance) > 1 else self._amounts
+        error = deviation(draws) / math.sqrt(len(draws))
+        return _within_factor(value, student_t(len(draws) - 1) * error / mean(draws))
 
-def median_cost(records: Sequence[Record], cost: Cost) -> Estimate | None:
-    """Unsolved runs rank after all solved ones. The interval comes from order statistics."""
-    runs = attempts(records, cost)
-    if not runs:
-        return None
-    solved = sorted(spent(run, cost) or 0 for run in runs if run.solved)
-    slowest = solved[-1] if solved else 0
-    costs = solved + sorted(max(spent(run, cost) or 0, slowest) for run in runs if not run.solved)
-    middle = len(costs) // 2
-    value = (costs[middle] + costs[-middle - 1]) / 2
-    if middle >= len(solved) or len(runs) < FEWEST_FOR_INTERVAL:
-        return Estimate(value, censored=middle >= len(solved))
-    units = len(_independent_units(runs))
-    if units < FEWEST_FOR_INTERVAL:
-        return Estimate(value)
-    outside = (int((units + 1 - Z * math.sqrt(units)) / 2) - 1) * len(costs) // units
-    high = len(costs) - 1 - outside
-    return Estimate(value, costs[outside], costs[high] if high < len(solved) else None)
+    def median(self) -> Estimate | None:
+        """Unsolved runs rank after all solved ones. The interval comes from order statistics."""
+        if not self:
+            return None
+        slowest = self.solved[-1] if self.solved else 0
+        costs = self.solved + sorted(max(amount, slowest) for amount in self.unsolved)
+        middle = len(costs) // 2
+        value, censored = (costs[middle] + costs[-middle - 1]) / 2, middle >= len(self.solved)
+        if censored or not (draws := independent_draws(self._runs)):
+            return Estimate(value, censored=censored)
+        outside = (int((draws + 1 - Z * math.sqrt(draws)) / 2) - 1) * len(costs) // draws
+        high = len(costs) - 1 - outside
+        return Estimate(value, costs[outside], costs[high] if high < len(self.solved) else None)
 
-
-def cost_per_success(records: Sequence[Record], cost: Cost) -> Estimate | None:
-    """All that was spent over the number of successes: the fitted mean of an exponential."""
-    runs = attempts(records, cost)
-    successes = sum(run.solved for run in runs)
-    if not successes:
-        return None
-    value = math.fsum(spent(run, cost) or 0 for run in runs) / successes
-    if successes < FEWEST_FOR_INTERVAL:
-        return Estimate(value)
-    factor = math.exp(Z / math.sqrt(successes))
-    return Estimate(value, value / factor, value * factor)
+    def per_success(self) -> Estimate | None:
+        """All that was spent over the number of successes: the fitted mean of an exponential."""
+        if not self.solved:
+            return None
+        value = math.fsum(self._amounts) / len(self.solved)
+        if len(self.solved) < FEWEST_FOR_INTERVAL:
+            return Estimate(value)
+        return _within_factor(value, Z / math.sqrt(len(self.solved)))
 
 
 def success_rate(records: Sequence[Record]) -> Estimate:
-    share = sum(record.solved for record in records) / len(records)
-    units = len(_independent_units(records)) if len(records) >= FEWEST_FOR_INTERVAL else 0
-    return (
-        Estimate(share, *wilson(share, units)) if units >= FEWEST_FOR_INTERVAL else Estimate(share)
-    )
+    share, draws = sum(run.solved for run in records) / len(records), independent_draws(records)
+    return Estimate(share, *wilson(share, draws)) if draws else Estimate(share)
+
+
+def independent_draws(runs: Sequence[Record]) -> int:
+    """Zero if too few for an interval. Among several instances, one's seeds count as one draw."""
+    instances = len({run.instance for run in runs})
+    draws = instances if instances > 1 else len(runs)
+    return draws if draws >= FEWEST_FOR_INTERVAL else 0
 
 
 def wilson(share: float, trials: int) -> tuple[float, float]:
@@ -106,8 +104,7 @@ def geometric_mean(ratios: Sequence[float]) -> Estimate | None:
     value = math.exp(mean(logs))
     if len(logs) < FEWEST_FOR_INTERVAL:
         return Estimate(value)
-    factor = math.exp(student_t(len(logs) - 1) * deviation(logs) / math.sqrt(len(logs)))
-    return Estimate(value, value / factor, value * factor)
+    return _within_factor(value, student_t(len(logs) - 1) * deviation(logs) / math.sqrt(len(logs)))
 
 
 def mean(values: Sequence[float]) -> float:
@@ -127,9 +124,5 @@ def student_t(freedom: int) -> float:
     return Z + (2.37227 + (2.8225 + (2.55585 + 1.58953 / freedom) / freedom) / freedom) / freedom
 
 
-def _independent_units(runs: Sequence[Record]) -> list[list[Record]]:
-    """The seeds of one instance are alike, so among several instances they count as one draw."""
-    by_instance = defaultdict(list)
-    for run in runs:
-        by_instance[run.instance].append(run)
-    return list(by_instance.values()) if len(by_instance) > 1 else [[run] for run in runs]
+def _within_factor(value: float, log_reach: float) -> Estimate:
+    return Estimate(value, value / math.exp(log_reach), value * math.exp(log_reach))

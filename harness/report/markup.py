@@ -9,9 +9,10 @@ from harness.report import escape
 from harness.report.estimates import Estimate
 from harness.report.table import BLANK, Cell, Column, Shown, Table, split
 
-_LATEX_WIDTH = 92  # characters of \footnotesize that fit a one-column article
+_LATEX_WIDTH = 106  # characters of \footnotesize in 16 cm
 _LATEX_TEXT_WIDTH = 36
 _LATEX_PAGE_ROWS = 45
+_LATEX_SMALL = r"\footnotesize\setlength{\tabcolsep}{4pt}"
 
 
 def table_markdown(table: Table) -> str:
@@ -35,17 +36,17 @@ def table_latex(table: Table) -> str:
     widths = [
         min(_LATEX_TEXT_WIDTH, max(map(len, [column.heading, *column.cells]))) for column in columns
     ]
-    blocks = [[columns[c] for c in block] for block in split(widths, table.keys, _LATEX_WIDTH, 3)]
-    caption = rf"\caption{{{escape.latex(table.title)}}}"
+    blocks = [[columns[c] for c in block] for block in split(widths, table.keys, _LATEX_WIDTH)]
+    caption = rf"\caption{{{escape.latex(table.title)}{' (stand-ins)' * bool(table.standins)}}}"
     notes = " ".join(map(escape.latex, table.footnotes))
     if len(blocks) * (len(table.rows) + 3) > _LATEX_PAGE_ROWS:
-        lines = [r"\begingroup\footnotesize"]
+        lines = [r"\begingroup" + _LATEX_SMALL]
         for index, block in enumerate(blocks):
             lines += [r"\addtocounter{table}{-1}"] * (index > 0)
             lines += _tabular(block, "longtable", [caption + r" \\"], [r"\endhead"])
         lines += [rf"\noindent {notes}\par\endgroup"]
     else:
-        lines = [r"\begin{table}[htbp]", r"\centering\footnotesize", caption, r"\smallskip"]
+        lines = [r"\begin{table}[htbp]", r"\centering" + _LATEX_SMALL, caption, r"\smallskip"]
         for block in blocks:
             lines += [*_tabular(block, "tabular"), r"\par\medskip"]
         lines += [rf"\parbox{{\linewidth}}{{{notes}}}", r"\end{table}"]

@@ -5,7 +5,6 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 
 from harness.report.analysis import Analysis, counted
-from harness.report.sweeps import studies
 from harness.report.table import number
 
 
@@ -49,7 +48,7 @@ def warnings(analysis: Analysis) -> list[str]:
 
 def caveats(analysis: Analysis) -> list[str]:
     """The warnings that a table of scores must carry when it is printed alone."""
-    return [*_unfinished(analysis), *_unlike_costs(analysis)]
+    return [*_disqualified(analysis), *_unfinished(analysis), *_unlike_costs(analysis)]
 
 
 def _standins(analysis: Analysis) -> Iterator[str]:
@@ -122,9 +121,9 @@ def _unmet_settings(analysis: Analysis) -> Iterator[str]:
         for entrant, figures in sorted(settings.published.items())
         if not figures.keys() & names
     ]
-    for asked, growth in (settings.sweeps, False), (settings.growth, True):
+    for asked, chosen in (settings.sweeps, analysis.sweeps), (settings.growth, analysis.growth):
         if asked and analysis.records:
-            unmet += [f"x = {s.sweep.x}" for s in studies(analysis, growth=growth) if not s.curves]
+            unmet += [f"x = {s.sweep.x}" for s in chosen if not s.curves]
     if unmet:
         yield f"NOT SHOWN: the suite's report section names what has no runs: {_some(unmet)}."
 

@@ -93,7 +93,7 @@ class Scores:
 
     def ranks(self, totals: Mapping[str, Floats]) -> NDArray[np.int64]:
         """One more than the number of qualified entrants ahead. Entrants are the last axis."""
-        ahead, level = np.False_, np.True_
+        ahead, level = np.array(False), np.array(True)
         for score in self.order:
             merit = -totals[score] if score == "par" else totals[score]
             own, other = merit[..., :, None], merit[..., None, :]

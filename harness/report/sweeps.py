@@ -1,17 +1,21 @@
 """Arranges runs as curves against a parameter of the instances or of the entrants."""
 
+from __future__ import annotations
+
 import json
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from harness.report.analysis import Analysis
-from harness.report.estimates import Estimate, mean_cost, median_cost, wilson
+from harness.report.estimates import Costs, Estimate, wilson
 from harness.report.settings import Cost, Sweep
 from harness.store.manifest import GeneratedSource, Instance
 from harness.store.record import Record
+
+if TYPE_CHECKING:
+    from harness.report.analysis import Analysis
 
 OF_SOLVER = "solver."
 _SIZES = ("n", "L")
@@ -35,8 +39,8 @@ class Curve:
     threshold: float | None
 
     def costs(self, cost: Cost, average: str) -> list[tuple[float, Estimate]]:
-        combine = median_cost if average == "median" else mean_cost
-        return [(p.x, value) for p in self.points if (value := combine(p.runs, cost))]
+        combine = Costs.median if average == "median" else Costs.mean
+        return [(p.x, value) for p in self.points if (value := combine(Costs(p.runs, cost)))]
 
 
 @dataclass(frozen=True)
@@ -212,7 +216,7 @@ def _labels(named: Sequence[tuple[str, Mapping[str, Any]]]) -> list[str]:
         namesakes = [other for other_name, other in named if other_name == name]
         parts = [
             f"{key}={_written(value)}"
-            for key, value in traits.items()
+            for key, value in sorted(traits.items())
             if value is not None and any(other.get(key) != value for other in namesakes)
         ]
         label = " ".join([name, *parts])

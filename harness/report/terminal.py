@@ -10,6 +10,7 @@ from harness.report.table import Shown, Table, split
 WIDTH = 80
 _GAP = 2
 _NARROWEST = 8
+_HEADING = 14  # in a table that must be split anyway, only a longer heading folds
 
 
 def paragraph(text: str, width: int = WIDTH) -> list[str]:
@@ -39,15 +40,15 @@ def table_text(table: Table) -> str:
 
 
 def _widths(columns: list[Shown], keys: int) -> list[int]:
-    widths = [max(cell_len(printable(cell)) for cell in column.cells) for column in columns]
+    cells = [max(cell_len(printable(cell)) for cell in column.cells) for column in columns]
     headings = [printable(column.heading) for column in columns]
-    roomy = [max(width, cell_len(text)) for width, text in zip(widths, headings, strict=True)]
-    if sum(roomy) + _GAP * (len(roomy) - 1) <= WIDTH:
-        return roomy
-    widths = [
-        max(width, *map(cell_len, text.split() or [""]))
-        for width, text in zip(widths, headings, strict=True)
-    ]
+    whole = [max(width, cell_len(text)) for width, text in zip(cells, headings, strict=True)]
+    words = [max(map(cell_len, text.split()), default=0) for text in headings]
+    folded = list(map(max, cells, words))
+    for widths in whole, folded:
+        if sum(widths) + _GAP * (len(widths) - 1) <= WIDTH:
+            return widths
+    widths = [max(least, min(most, _HEADING)) for least, most in zip(folded, whole, strict=True)]
     # Narrow the widest until the key columns fit beside any one other column.
     while sum(widths[:keys]) + _GAP * keys + max(widths[keys:], default=0) > WIDTH:
         foldable = [c for c, column in enumerate(columns) if not column.numeric]

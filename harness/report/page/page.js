@@ -106,9 +106,9 @@ function cell(instance, e) {
   } else if (!solved) {
     const size = bestSize(instance, runs);
     [text, kind] = [[...new Set(runs.map((run) => run.status))].join(", "), "unsolved"];
-    if (size !== null) aside = `size ${whole(size)} `;
+    if (size !== null) aside = `(size ${whole(size)}) `;
   } else if (solved < runs.length) {
-    aside = `${whole(solved)} of ${whole(runs.length)} solved `;
+    aside = `(${whole(solved)}/${whole(runs.length)}) `;
   }
   const button = element("button", { onclick: () => openCell(instance, e) }, element("small", {}, aside), text);
   return element("td", { className: `n ${kind}` }, button);

@@ -4,7 +4,7 @@ import io
 import math
 import textwrap
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -14,7 +14,9 @@ from matplotlib import ticker
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
+from harness.report.analysis import Analysis, counted
 from harness.report.escape import printable
+from harness.store.manifest import Instance
 
 PAPER, INK, FAINT, GRID, ALERT = "#ffffff", "#222222", "#6b6b6b", "#e3e3e3", "#a32000"
 # Okabe and Ito's colours, then Tol's: distinct under the common kinds of colour blindness.
@@ -24,6 +26,7 @@ _ENTRANT_COLOURS = (
 )
 _MARKERS = "os^Dv<>PXh"
 _ON_DARK = {PAPER: "#1b1e23", INK: "#e4e6ea", FAINT: "#a4a9b2", GRID: "#363b44", ALERT: "#ff9d85"}
+_ON_DARK[_ENTRANT_COLOURS[0]] = "#2b8fe6"  # the only one that is too dim there
 _STYLE = {
     "font.size": 9.5,
     "text.parse_math": False,
@@ -93,7 +96,8 @@ class Canvas:
         self.axes.yaxis.set_major_formatter(ticker.PercentFormatter(1, decimals=0))
 
     def whole_ticks(self) -> None:
-        self.axes.xaxis.set_major_locator(ticker.MaxNLocator("auto", integer=True, min_n_ticks=1))
+        locator = ticker.MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True, min_n_ticks=1)
+        self.axes.xaxis.set_major_locator(locator)
 
     def finish(self, title: str) -> None:
         """Lay the parts out by their line counts, which is much quicker than measuring them."""
@@ -139,7 +143,7 @@ class Canvas:
 class Plot:
     title: str
     draw: Callable[[Canvas], None]
-    standins: str | None
+    alerts: Sequence[str]
 
     def picture(self, format: str) -> bytes:
         output = io.BytesIO()
@@ -147,11 +151,17 @@ class Plot:
             warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not")
             canvas = Canvas()
             self.draw(canvas)
-            if self.standins:
-                canvas.note(self.standins, ALERT)
+            for alert in self.alerts:
+                canvas.note(alert, ALERT)
             canvas.finish(self.title)
             canvas.figure.savefig(output, format=format, metadata=_NO_DATES.get(format))
         return output.getvalue()
+
+
+def alerts(analysis: Analysis, instances: Iterable[Instance] | None = None) -> list[str]:
+    """What a plot of these instances must say wherever it is pasted."""
+    unfinished = analysis.missing and f"UNFINISHED: {counted(len(analysis.missing), 'run')} to go."
+    return [text for text in (analysis.standin_note(instances), unfinished) if text]
 
 
 def with_dark_mode(svg: str) -> str:
@@ -176,7 +186,7 @@ def entrant_style(place: int) -> dict[str, Any]:
 
 def series_style(place: int, count: int) -> dict[str, Any]:
     """For one entrant's several series: a ramp, which no entrant's colour can be mistaken for."""
-    shade = 0.16 + 0.7 * place / max(count - 1, 1)
+    shade = 0.2 + 0.58 * place / max(count - 1, 1)
     return {"color": matplotlib.colormaps["viridis"](shade), "marker": _MARKERS[place % 10]}
 
 

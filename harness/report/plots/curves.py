@@ -15,11 +15,12 @@ from harness.report.plots.canvas import (
     PAPER,
     Canvas,
     Plot,
+    alerts,
     entrant_style,
     floor_for,
     series_style,
 )
-from harness.report.sweeps import OF_SOLVER, Curve, Study, studies
+from harness.report.sweeps import OF_SOLVER, Curve, Study
 from harness.report.table import UNITS, number
 
 _BARS = "Bars: 95% intervals."
@@ -27,14 +28,14 @@ _BARS = "Bars: 95% intervals."
 
 def plots(analysis: Analysis) -> Iterator[tuple[str, Plot]]:
     for growth in False, True:
-        for study in studies(analysis, growth=growth):
+        for study in analysis.growth if growth else analysis.sweeps:
             x, panels = study.sweep.x, study.panels()
-            standins = analysis.standin_note(study.instances)
+            caveats = alerts(analysis, study.instances)
             if any(analysis.answers[each.name] == "unsat" for each in study.instances) and (
                 not study.sweep.only and not x.startswith(OF_SOLVER)
             ):
                 draw = partial(_satisfiable, study)
-                yield f"satisfiable-{x}", Plot(f"Satisfiability against {x}", draw, standins)
+                yield f"satisfiable-{x}", Plot(f"Satisfiability against {x}", draw, caveats)
             for panel in panels:
                 lone = len({curve.series for curve in study.curves}) == 1
                 subject = panel[0].series if lone else panel[0].entrant
@@ -42,11 +43,11 @@ def plots(analysis: Analysis) -> Iterator[tuple[str, Plot]]:
                 runs = [run for curve in panel for point in curve.points for run in point.runs]
                 if any(run.solved for run in runs) and not all(run.solved for run in runs):
                     draw = partial(_success, analysis, study, panel)
-                    yield f"success-{name}", Plot(f"{subject}: success against {x}", draw, standins)
+                    yield f"success-{name}", Plot(f"{subject}: success against {x}", draw, caveats)
                 if any(curve.costs(study.cost_of(analysis, panel), "mean") for curve in panel):
                     draw = partial(_cost, analysis, study, panel, growth)
                     title = f"{subject}: cost against {x}"
-                    yield f"{'growth' if growth else 'cost'}-{name}", Plot(title, draw, standins)
+                    yield f"{'growth' if growth else 'cost'}-{name}", Plot(title, draw, caveats)
 
 
 def _satisfiable(study: Study, canvas: Canvas) -> None:
@@ -77,7 +78,9 @@ def _cost(
     analysis: Analysis, study: Study, panel: Sequence[Curve], growth: bool, canvas: Canvas
 ) -> None:
     cost, average = study.cost_of(analysis, panel), study.sweep.average
-    curves = [(c.costs(cost, average), *rest) for c, *rest in _styled(analysis, study, panel)]
+    curves = [
+        (c.costs(cost, average), name, look) for c, name, look in _styled(analysis, study, panel)
+    ]
     estimates = [estimate for points, _, _ in curves for _, estimate in points]
     floor = floor_for([end or 0 for estimate in estimates for end in estimate[:2]])
     notes = [_BARS] if any(estimate.low is not None for estimate in estimates) else []
@@ -93,7 +96,7 @@ def _cost(
             canvas.axes.plot(ends, heights, color=style["color"], linestyle="--", linewidth=1)
             label, style = f"{label}: b = {number(fit.slope.value)}", {**style, "linestyle": "none"}
             notes.append(
-                f"Dashes: a fit in proportion to 2^(b {study.sweep.x}), to the full points."
+                f"Dashes: a fit in proportion to 2^(b {study.sweep.x}), to the solid points."
             )
         if points:
             hollow = [estimate.censored for _, estimate in points]

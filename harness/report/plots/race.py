@@ -6,7 +6,15 @@ from functools import partial
 import numpy as np
 
 from harness.report.analysis import Analysis, counted
-from harness.report.plots.canvas import FAINT, INK, Canvas, Plot, entrant_style, floor_for, thinned
+from harness.report.plots.canvas import (
+    FAINT,
+    Canvas,
+    Plot,
+    alerts,
+    entrant_style,
+    floor_for,
+    thinned,
+)
 from harness.report.scores import Floats
 from problems.errors import InputError, unknown_name
 
@@ -16,8 +24,8 @@ _MOST_VECTOR_POINTS = 1500
 def plots(analysis: Analysis) -> Iterator[tuple[str, Plot]]:
     if not analysis.scores.by_run["solved"].any():
         return
-    title = f"Instances solved within a cost, of {len(analysis.instances):,}"
-    yield "cactus", Plot(title, partial(_cactus, analysis), analysis.standin_note())
+    title = f"Cactus plot of {counted(len(analysis.instances), 'instance')}"
+    yield "cactus", Plot(title, partial(_cactus, analysis), alerts(analysis))
     pairs = analysis.settings.scatter
     if pairs is None:
         leaders = [(analysis.ranked[0], analysis.ranked[1])] if len(analysis.ranked) > 1 else []
@@ -34,7 +42,7 @@ def scatter_of(analysis: Analysis, a: str, b: str) -> Plot:
             raise InputError(unknown_name("entrant", name, analysis.entrants))
     if not analysis.instances:
         raise InputError("there is no instance to plot", analysis.results.folder)
-    return Plot(f"{a} against {b}", partial(_scatter, analysis, a, b), analysis.standin_note())
+    return Plot(f"{a} against {b}", partial(_scatter, analysis, a, b), alerts(analysis))
 
 
 def _sorted_costs(analysis: Analysis) -> Floats:
@@ -55,7 +63,7 @@ def _cactus(analysis: Analysis, canvas: Canvas) -> None:
             label = row.entrant + ("" if row.rank else " (DQ)")
         elif len(analysis.ranked) > 1:
             own, label = costs[..., scores.qualified].min(axis=2), "virtual best"
-            style = {"color": INK, "linestyle": "--", "linewidth": 1, "zorder": 3}
+            style = {"color": FAINT, "alpha": 0.35, "linewidth": 5, "solid_capstyle": "round"}
         else:
             continue
         ascending = np.sort(own[np.isfinite(own)])
@@ -67,7 +75,8 @@ def _cactus(analysis: Analysis, canvas: Canvas) -> None:
         canvas.name(line, label if len(shown) else f"{label} (none solved)")
     canvas.name(canvas.axes.axhline(scores.limit, color=FAINT, linestyle=":"), "limit")
     canvas.axes.set_xlim(0, len(analysis.instances) * 1.03)
-    canvas.whole_ticks()
+    if len(analysis.instances) > 2:
+        canvas.whole_ticks()
     canvas.logarithmic("y")
     averaged = f" (mean over {seeds:,} seeds)" if seeds > 1 else ""
     canvas.label(f"Instances solved{averaged}", _capital(scores.measure.unit))

@@ -10,7 +10,7 @@ from matplotlib import ticker
 
 from harness.report.analysis import Analysis
 from harness.report.distributions import RunTimes, best_results, is_named, run_times, sampled
-from harness.report.plots.canvas import INK, Canvas, Plot, entrant_style, floor_for, thinned
+from harness.report.plots.canvas import INK, Canvas, Plot, alerts, entrant_style, floor_for, thinned
 from harness.report.scores import checked_size
 from harness.report.table import UNITS, number
 from harness.store.manifest import Instance
@@ -37,18 +37,18 @@ def plots(analysis: Analysis) -> Iterator[tuple[str, Plot]]:
 def _of_instance(
     analysis: Analysis, instance: Instance, cells: Mapping[str, Sequence[Record]]
 ) -> Iterator[tuple[str, Plot]]:
-    name, standins = instance.name, analysis.standin_note([instance])
+    name, caveats = instance.name, alerts(analysis, [instance])
     cost = analysis.cost_for([entrant for entrant in cells if run_times(cells[entrant], "time")])
     if times := {e: found for e, runs in cells.items() if (found := run_times(runs, cost))}:
         for kind, title in ("rtd", "Run-time distribution"), ("survival", "Survival curve"):
             draw = partial(_run_times, analysis, times, UNITS[cost], kind == "survival")
-            yield f"{kind}-{name}", Plot(f"{title} on {name}", draw, standins)
+            yield f"{kind}-{name}", Plot(f"{title} on {name}", draw, caveats)
     for what, axis in _AXIS.items():
         counts = {entrant: best_results(runs, what) for entrant, runs in cells.items()}
         if any(counts[e] and not all(run.solved for run in runs) for e, runs in cells.items()):
             totals = {entrant: len(runs) for entrant, runs in cells.items()}
             draw = partial(_histogram, analysis, counts, totals, axis)
-            yield f"best-{what}-{name}", Plot(f"Best results on {name}", draw, standins)
+            yield f"best-{what}-{name}", Plot(f"Best results on {name}", draw, caveats)
 
 
 def _shortfall(analysis: Analysis) -> Iterator[tuple[str, Plot]]:
@@ -68,7 +68,7 @@ def _shortfall(analysis: Analysis) -> Iterator[tuple[str, Plot]]:
     if len(covered) > 1 and any(gap for gaps in counts.values() for gap in gaps):
         draw = partial(_histogram, analysis, counts, totals, "Vertices from the best set found")
         title = f"Best results on {len(covered):,} graphs"
-        yield "best", Plot(title, draw, analysis.standin_note(covered))
+        yield "best", Plot(title, draw, alerts(analysis, covered))
 
 
 def _run_times(

@@ -4,12 +4,10 @@ from collections.abc import Sequence
 
 from harness.report.analysis import Analysis
 from harness.report.estimates import (
+    Costs,
     Estimate,
-    cost_per_success,
     geometric_mean,
     mean,
-    mean_cost,
-    median_cost,
     success_rate,
 )
 from harness.report.scores import checked_size
@@ -28,14 +26,13 @@ COST_NOTE = "In brackets: 95% intervals. After >: a lower bound, because runs en
 
 
 def cost_cells(runs: Sequence[Record]) -> list[Cell]:
-    return [
-        len(runs),
-        success_rate(runs),
-        mean_cost(runs, "steps"),
-        median_cost(runs, "steps"),
-        mean_cost(runs, "time"),
-        median_cost(runs, "time"),
-    ]
+    if len(runs) == 1 and runs[0].status != "unsupported":  # a shortcut for very many instances
+        run = runs[0]
+        count = None if run.steps is None else Estimate(run.steps, censored=not run.solved)
+        seconds = Estimate(run.cpu_seconds, censored=not run.solved)
+        return [1, Estimate(float(run.solved)), count, count, seconds, seconds]
+    steps, time = Costs(runs, "steps"), Costs(runs, "time")
+    return [len(runs), success_rate(runs), steps.mean(), steps.median(), time.mean(), time.median()]
 
 
 def families(analysis: Analysis) -> Table:
@@ -84,8 +81,8 @@ def published(analysis: Analysis) -> Table:
             runs = analysis.runs.get((instance.name, entrant))
             if instance.name not in figures or not runs:
                 continue
-            theirs, ours = figures[instance.name], cost_per_success(runs, "steps")
-            ours = ours or mean_cost(runs, "steps")
+            theirs, steps = figures[instance.name], Costs(runs, "steps")
+            ours = steps.per_success() or steps.mean()
             ratio = ours and _divided(ours, theirs)
             solved = sum(run.solved for run in runs)
             rows.append([instance.name, entrant, len(runs), solved, theirs, ours, ratio])
@@ -99,7 +96,7 @@ def published(analysis: Analysis) -> Table:
         text_column("entrant"),
         Column("runs", "Runs", "count"),
         Column("solved", "Solved", "count"),
-        Column("published_steps", "Published"),
+        Column("published_steps", "Published", "count"),
         Column("steps_per_success", "Steps a success", interval=True, bound=True),
         Column("ratio", "Ratio", interval=True, bound=True),
     ]

@@ -6,7 +6,7 @@ from harness.report import fits
 from harness.report.analysis import Analysis
 from harness.report.distributions import best_results, run_times, sampled
 from harness.report.estimates import deviation, mean, success_rate
-from harness.report.sweeps import Curve, Study, studies
+from harness.report.sweeps import Curve, Study
 from harness.report.table import UNITS, Cell, Column, Table, text_column
 from harness.report.tables.costs import COST_COLUMNS, COST_NOTE, cost_cells
 
@@ -14,7 +14,7 @@ _CURVE = text_column("series"), text_column("entrant"), Column("parameter", "x",
 
 
 def sweeps(analysis: Analysis) -> Table:
-    chosen = [*studies(analysis, growth=False), *studies(analysis, growth=True)]
+    chosen = [*analysis.sweeps, *analysis.growth]
     # Two sweeps that differ only in how they are plotted have the same points.
     points = {
         (curve.series, curve.entrant, study.sweep.x, point.x, point.instances[0].name): point
@@ -26,23 +26,24 @@ def sweeps(analysis: Analysis) -> Table:
         [*key[:4], len(p.instances), p.satisfiable, p.undecided, *cost_cells(p.runs)]
         for key, p in points.items()
     ]
+    varies = any(p.satisfiable and p.satisfiable.value < 1 for p in points.values())
     undecided = any(point.undecided for point in points.values())
     columns = [
         *_CURVE,
         Column("value", "Value", "exact"),
         Column("instances", "Instances", "count"),
-        Column("satisfiable", "Satisfiable", "share", interval=True),
-        Column("undecided", "Undecided" if undecided else None, "count"),
+        Column("satisfiable", "Satisfiable" if varies else None, "share", interval=True),
+        Column("undecided", "Undecided" if varies and undecided else None, "count"),
         *COST_COLUMNS,
     ]
     notes = [COST_NOTE]
-    if undecided:
+    if varies and undecided:
         notes.append("Satisfiable: among the decided instances; its interval allows for the rest.")
     return Table("Sweeps, point by point", columns, rows, notes, _standins(analysis, chosen), 4)
 
 
 def transitions(analysis: Analysis) -> Table:
-    chosen = studies(analysis, growth=False)
+    chosen = analysis.sweeps
     rows: list[list[Cell]] = []
     for study, curve, unit, costs in _costs(analysis, chosen):
         shares = [(p.x, p.satisfiable) for p in curve.points if p.satisfiable]
@@ -69,7 +70,7 @@ def transitions(analysis: Analysis) -> Table:
 
 
 def growth(analysis: Analysis) -> Table:
-    chosen = studies(analysis, growth=True)
+    chosen = analysis.growth
     rows: list[list[Cell]] = []
     for study, curve, unit, costs in _costs(analysis, chosen):
         if line := fits.exponential(costs):

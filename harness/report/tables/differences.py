@@ -22,7 +22,7 @@ def intervals(analysis: Analysis) -> Table:
             if row.entrant is not None and row.rank is not None:
                 e = analysis.entrants.index(row.entrant)
                 estimates = (
-                    Estimate(getattr(row, score), *(float(end[e]) for end in ends[score]))
+                    Estimate(getattr(row, score), ends[score][0][e], ends[score][1][e])
                     for score in ("rank", "solved", "par", "borda")
                 )
                 rows.append([row.entrant, *estimates])

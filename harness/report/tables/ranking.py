@@ -38,13 +38,13 @@ def ranking_where(analysis: Analysis, answer: str) -> Table:
 
 def by_family(analysis: Analysis, score: str) -> Table:
     """A row a family and a column an entrant, in the order of the overall ranking."""
-    order = [row.entrant for row in analysis.standings]
+    order = [row for row in analysis.standings if row.entrant or len(analysis.entrants) > 1]
     rows: list[list[Cell]] = []
     for family, members in analysis.families.items():
         values = {row.entrant: getattr(row, score) for row in analysis.family_standings[family]}
-        rows.append([family, len(members), *(values[entrant] for entrant in order)])
+        rows.append([family, len(members), *(values[row.entrant] for row in order)])
     columns = [text_column("family"), Column("instances", "Instances", "count")]
-    for row in analysis.standings:
+    for row in order:
         heading = _name(row) + (" (DQ)" if _disqualified(row) else "")
         columns.append(Column(heading, heading, "count" if score == "solved" else "number"))
     what = (

@@ -1,0 +1,139 @@
+import math
+import random
+
+import numpy as np
+import pytest
+from pytest import approx
+from scipy import stats
+
+from harness.report.distributions import run_times
+from harness.report.estimates import Costs, Estimate, student_t, success_rate, wilson
+from harness.report.fits import exponential
+from harness.report.resampling import holm, paired_p_values
+from harness.report.tables.costs import cost_cells
+from tests.harness.folders import make_results, run
+from tests.harness.report import examples
+from tests.harness.report.reading import rows
+
+
+def seeds(times, limit=math.inf):
+    return [examples.timed("x", "a", time, seed, limit) for seed, time in enumerate(times)]
+
+
+def test_quantiles_and_intervals_agree_with_scipy():
+    for freedom in (*range(1, 30), 100, 10_000):
+        assert student_t(freedom) == approx(stats.t.ppf(0.975, freedom), abs=1e-3)
+    for hits, trials in (0, 10), (3, 10), (49, 49), (500, 1000):
+        expected = stats.binomtest(hits, trials).proportion_ci(method="wilson")
+        assert wilson(hits / trials, trials) == approx(tuple(expected), abs=1e-6)
+    xs, ys = [10, 20, 30, 40, 50], [3, 9, 20, 70, 150]
+    line = exponential([(x, Estimate(y)) for x, y in zip(xs, ys, strict=True)])
+    theirs = stats.linregress(xs, np.log2(ys))
+    assert (line.slope.value, line.r_squared) == approx((theirs.slope, theirs.rvalue**2))
+    assert line.slope.high - line.slope.value == approx(3.1824 * theirs.stderr)
+
+
+def test_the_medians_interval_is_the_textbook_one():
+    assert Costs(seeds(range(1, 101)), "time").median() == (50.5, 40, 61, False)
+    assert Costs(seeds(range(1, 11)), "time").median() == (5.5, 2, 9, False)
+
+
+def test_a_mean_with_timeouts_is_a_bound_and_a_median_is_one_only_when_they_reach_it():
+    few, many = Costs(seeds([1, 2, 30], 10), "time"), Costs(seeds([1, 2, 30, 30], 10), "time")
+    assert (few.mean(), few.median()) == (Estimate(13 / 3, censored=True), Estimate(2))
+    assert many.median() == Estimate(6, censored=True)
+    assert few.per_success() == Estimate(6.5)
+
+
+def test_giving_up_early_does_not_make_a_median_small():
+    runs = [
+        run("x", "a", "unknown", 0.1, 0),
+        run("x", "a", "sat", 4, 1),
+        run("x", "a", "sat", 6, 2),
+    ]
+    assert Costs(runs, "time").median() == Estimate(6)
+
+
+@pytest.mark.parametrize("status", ["sat", "timeout", "unsupported"])
+@pytest.mark.parametrize("steps", [None, 0, 7])
+def test_the_shortcut_for_one_run_changes_nothing(status, steps):
+    one = run("x", "a", status, 2, steps=steps)
+    assert cost_cells([one])[1:] == cost_cells([one, one])[1:]
+
+
+def test_more_seeds_of_the_same_instances_do_not_narrow_an_interval():
+    def runs(count):
+        return [run(f"x{i}", "a", "sat", i + 1, seed) for i in range(10) for seed in range(count)]
+
+    assert Costs(runs(50), "time").mean() == approx(Costs(runs(1), "time").mean())
+    assert Costs(runs(50), "time").median() == Costs(runs(1), "time").median()
+    assert success_rate(runs(50)) == success_rate(runs(1))
+
+
+def test_intervals_and_the_exponential_test_hold_their_level():
+    draw = random.Random(0)
+    samples = [seeds([draw.expovariate(1) for _ in range(40)]) for _ in range(400)]
+    for estimate, truth in (Costs.mean, 1), (Costs.per_success, 1), (Costs.median, math.log(2)):
+        found = [estimate(Costs(sample, "time")) for sample in samples]
+        assert 0.92 < np.mean([each.low <= truth <= each.high for each in found]) < 0.985
+    assert 0.92 < np.mean([run_times(s, "time").looks_exponential() for s in samples]) < 0.98
+
+
+def test_a_heavy_tail_is_told_from_an_exponential_one():
+    draw = random.Random(1)
+    times = [draw.expovariate(1) for _ in range(3000)]
+    light = run_times(seeds(times), "time")
+    assert light.distance() == approx(stats.kstest(times, "expon", (0, np.mean(times))).statistic)
+    assert light.tail_index() == approx(3.1, abs=0.4)
+    heavy = [draw.paretovariate(1.2) for _ in range(3000)]
+    assert run_times(seeds(heavy), "time").looks_exponential() is False
+    assert run_times(seeds(heavy, limit=20), "time").tail_index() == approx(1.2, abs=0.2)
+
+
+@pytest.mark.parametrize(("count", "tolerance"), [(9, 1e-12), (16, 0.015)])
+def test_the_paired_test_agrees_with_scipy(count, tolerance):
+    values = np.random.default_rng(count).integers(1, 30, (count, 2)) / 10 + [0.3, 0]
+    expected = stats.permutation_test(
+        [values[:, 0] - values[:, 1]], np.mean, permutation_type="samples", n_resamples=np.inf
+    )
+    assert paired_p_values(values, [(0, 1), (1, 1)]) == approx([expected.pvalue, 1], abs=tolerance)
+
+
+def test_holm():
+    assert holm([0.04, 0.01, 0.03, 0.005]) == approx([0.06, 0.03, 0.06, 0.02])
+    assert holm([0.9, 0.8]) == [1, 1]
+
+
+def test_equal_entrants_are_seldom_called_different_and_unequal_ones_are():
+    draw = random.Random(2)
+
+    def real(slowness):
+        records = [
+            run(f"x{i}", name, "sat", (1 + i) / 50 * factor * draw.lognormvariate(0, 0.3))
+            for i in range(12)
+            for name, factor in (("a", 1), ("b", 1), ("c", slowness))
+        ]
+        return any(row["real"] == "yes" for row in rows(make_results(records), "tests"))
+
+    assert sum(real(1) for _ in range(100)) <= 9
+    assert all(real(3) for _ in range(10))
+
+
+def test_the_bootstrap_resamples_instances_and_seeds():
+    times = np.random.default_rng(0).uniform(1, 9, 100)
+    reach = 1.96 * times.std() / 10
+    by_instance = [run(f"x{i}", "a", "sat", time) for i, time in enumerate(times)]
+    for records in by_instance, seeds(times):
+        (row,) = rows(make_results(records), "intervals")
+        expected = [times.mean() - reach, times.mean() + reach]
+        assert [row["par_low"], row["par_high"]] == approx(expected, abs=reach / 7)
+
+
+def test_close_entrants_share_a_range_of_ranks():
+    records = [
+        run(f"x{i}", name, "sat", time)
+        for i in range(10)
+        for name, time in (("a", 1 + i % 2), ("b", 2.1 - i % 2), ("c", 9))
+    ]
+    table = rows(make_results(records), "intervals")
+    assert [(row["rank_low"], row["rank_high"]) for row in table] == [(1, 2), (1, 2), (3, 3)]
