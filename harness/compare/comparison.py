@@ -85,7 +85,10 @@ def compare_results(old: Results, new: Results, tolerance: float) -> Comparison:
     pairs = pair_up(old_records, new_records, old.manifest.suite.limits, limits)
     entrants = [entrant.name for entrant in new.manifest.suite.entrants]
     speeds = {name: Speed(pairs[name], tolerance) for name in entrants}
-    suspicions = {name: list(speed.suspicions()) for name, speed in speeds.items()}
+    suspicions = {
+        name: list(speed.suspicions([other for other in speeds.values() if other is not speed]))
+        for name, speed in speeds.items()
+    }
     cutoff = holm_cutoff([s.p_value for listed in suspicions.values() for s in listed])
 
     changes, warnings = [], differences.warnings(old, new, sum(map(len, pairs.values())))
@@ -101,7 +104,7 @@ def compare_results(old: Results, new: Results, tolerance: float) -> Comparison:
             "worse": list(_upheld(suspicions[name], cutoff)),
         }
         changes.append(_change(name, pairs[name], speeds[name], faults, records))
-    warnings += _slower_alike(changes)
+    warnings += _slower_alike([speed.pace for speed in speeds.values() if speed.pace])
     return Comparison(
         str(old.folder),
         str(new.folder),
@@ -172,8 +175,7 @@ def _upheld(suspicions: Sequence[Suspicion], cutoff: float) -> Iterator[str]:
             yield f"far slower on {len(upheld) - _NAMED_FINDINGS:,} more of the instances"
 
 
-def _slower_alike(changes: Sequence[Change]) -> Iterator[str]:
-    ratios = [found.value for change in changes if (found := change.step_time or change.time)]
+def _slower_alike(ratios: Sequence[float]) -> Iterator[str]:
     if len(ratios) > 1 and 1.1 < min(ratios) <= max(ratios) < 1.25 * min(ratios):
         yield (
             f"Every timed entrant is slower by {min(ratios):.2f}x to {max(ratios):.2f}x, "

@@ -5,15 +5,18 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain
-from statistics import fmean
+from statistics import fmean, median
 
 from harness.compare.pairs import Pair
 from harness.compare.statistics import Ratio, p_beyond, p_for_each, p_sign, ratio
 
-# One busy moment can spoil a run, or an instance's few runs: to count alone they must be far slower.
+# A busy moment can spoil an instance's few runs, so alone they count only if this much slower.
 _FAR = 2.0
 # The spread of a log ratio: from the machine alone, and when a seed no longer gives the same path.
 _MACHINE_SPREAD, _LUCK_SPREAD = 0.15, 1.5
+# The other entrants may have changed too, so they excuse or accuse by no more than this factor.
+_MOST_DRIFT = 1.1
+_FEWEST_FOR_PACE = 3
 
 
 @dataclass(frozen=True)
@@ -46,20 +49,31 @@ class Speed:
         highest = self.time.high if self.time and self._judges_time else None
         return highest is not None and highest < 1 / self._tolerance
 
-    def suspicions(self) -> Iterator[Suspicion]:
+    @property
+    def pace(self) -> float | None:
+        """The ratio that says most about the machine: the one least touched by luck."""
+        found = self.step_time or self.time
+        return (
+            found.value if self._judges_time and found and found.runs >= _FEWEST_FOR_PACE else None
+        )
+
+    def suspicions(self, others: Sequence["Speed"]) -> Iterator[Suspicion]:
+        """The tests that there are data for. `others` show how the machine itself has drifted."""
+        most = min(_MOST_DRIFT, math.sqrt(self._tolerance))
+        drift = median([other.pace for other in others if other.pace] or [1.0])
+        allowed = self._tolerance * min(max(drift, 1 / most), most)
         if self._judges_time:
-            yield from self._overall(self._time, f"slower: {self.time} the time{self._cause()}")
+            yield from _overall(self._time, allowed, f"slower: {self.time} the time{self._cause()}")
         # Fewer but slower steps, or more but cheaper ones, are a fair trade.
-        if math.prod(r.value for r in (self.steps, self.step_time) if r) > self._tolerance:
-            yield from self._overall(self._steps, f"more steps: {self.steps} as many")
+        factors = [self.steps, self.step_time] if self._judges_time else [self.steps]
+        if math.prod(factor.value for factor in factors if factor) > self._tolerance:
+            yield from _overall(self._steps, self._tolerance, f"more steps: {self.steps} as many")
             if self._judges_time:
-                yield from self._overall(self._step_time, f"slower steps: {self.step_time} as long")
+                yield from _overall(
+                    self._step_time, allowed, f"slower steps: {self.step_time} as long"
+                )
         yield from self._single_instances()
         yield from self._outcomes()
-
-    def _overall(self, groups: dict[str, list[float]], finding: str) -> Iterator[Suspicion]:
-        if len(logs := _flat(groups)) > 1:
-            yield Suspicion([(p_beyond(logs, self._tolerance), finding)])
 
     def _single_instances(self) -> Iterator[Suspicion]:
         """Each instance by its time, or by its steps if its runs are too short to time."""
@@ -95,6 +109,11 @@ class Speed:
 
     def _grew(self, part: Ratio) -> bool:
         return part.value > math.sqrt(self._tolerance) and (part.low or 0) > 1
+
+
+def _overall(groups: dict[str, list[float]], allowed: float, finding: str) -> Iterator[Suspicion]:
+    if len(logs := _flat(groups)) > 1:
+        yield Suspicion([(p_beyond(logs, allowed), finding)])
 
 
 def _by_instance(
