@@ -7,7 +7,7 @@ from typing import Literal
 from harness.report.estimates import Estimate
 
 Cell = str | float | Estimate | None
-Style = Literal["text", "exact", "count", "number", "share"]
+Style = Literal["text", "exact", "count", "average", "number", "share"]
 BLANK = "-"
 UNITS = {"time": "CPU seconds", "steps": "steps"}
 
@@ -94,15 +94,17 @@ def _writer(style: Style, cells: Sequence[Cell]) -> Callable[[float], str]:
         return percent
     if style == "exact":
         return "{:.6g}".format
-    values = [
-        value
+    if style == "number":
+        return lambda value: (
+            f"{value:,}" if isinstance(value, int) and value < 1e6 else number(value)
+        )
+    whole = style == "count" and all(
+        value % 1 == 0
         for cell in cells
         for value in (cell[:3] if isinstance(cell, Estimate) else [cell])
-        if isinstance(value, int | float)
-    ]
-    if style == "count":
-        return ("{:,.0f}" if all(value % 1 == 0 for value in values) else "{:,.2f}").format
-    return lambda value: f"{value:,.0f}" if value % 1 == 0 and abs(value) < 1e6 else number(value)
+        if isinstance(value, float)
+    )
+    return ("{:,.0f}" if whole else "{:,.2f}").format
 
 
 def _text(cell: str | float | Estimate, write: Callable[[float], str]) -> str:

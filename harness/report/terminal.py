@@ -22,8 +22,10 @@ def paragraph(text: str, width: int = WIDTH) -> list[str]:
     for word in text.split():
         if lines and cell_len(lines[-1]) + 1 + cell_len(word) <= width:
             lines[-1] += " " + word
+        elif cell_len(word) <= width:
+            lines.append(word)
         else:
-            lines += chop_cells(word, width)
+            lines += [line for part in _parts(word) for line in chop_cells(part, width)]
     return lines or [""]
 
 
@@ -39,11 +41,16 @@ def table_text(table: Table) -> str:
     return "\n".join(lines) + "\n"
 
 
+def _parts(text: str) -> list[str]:
+    """Words, and the halves of an entrant's name such as cadical195/direct."""
+    return text.replace("/", "/ ").split()
+
+
 def _widths(columns: list[Shown], keys: int) -> list[int]:
     cells = [max(cell_len(printable(cell)) for cell in column.cells) for column in columns]
     headings = [printable(column.heading) for column in columns]
     whole = [max(width, cell_len(text)) for width, text in zip(cells, headings, strict=True)]
-    words = [max(map(cell_len, text.split()), default=0) for text in headings]
+    words = [max(map(cell_len, _parts(text)), default=0) for text in headings]
     folded = list(map(max, cells, words))
     for widths in whole, folded:
         if sum(widths) + _GAP * (len(widths) - 1) <= WIDTH:

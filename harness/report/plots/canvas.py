@@ -187,7 +187,11 @@ def entrant_style(place: int) -> dict[str, Any]:
 def series_style(place: int, count: int) -> dict[str, Any]:
     """For one entrant's several series: a ramp, which no entrant's colour can be mistaken for."""
     shade = 0.2 + 0.58 * place / max(count - 1, 1)
-    return {"color": matplotlib.colormaps["viridis"](shade), "marker": _MARKERS[place % 10]}
+    return {
+        "color": matplotlib.colormaps["viridis"](shade),
+        "marker": _MARKERS[place % len(_MARKERS)],
+        "linestyle": "-." if count > 2 and place % 2 else "-",
+    }
 
 
 def thinned(count: int, most: int = 150) -> NDArray[np.int64]:

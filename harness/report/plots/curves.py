@@ -54,6 +54,8 @@ def _satisfiable(study: Study, canvas: Canvas) -> None:
     fullest = sorted(study.curves, key=lambda curve: len(curve.points))
     by_series = {curve.series: curve for curve in [*study.curves, *fullest]}
     for place, curve in enumerate(by_series.values()):
+        if all(each.planted for point in curve.points for each in point.instances):
+            continue
         style = series_style(place, len(by_series))
         points = [(p.x, p.satisfiable) for p in curve.points if p.satisfiable]
         doubtful = [p.undecided > 0 for p in curve.points if p.satisfiable]
@@ -133,7 +135,10 @@ def _line(
         if e.low is not None
     ]
     if bars:
-        canvas.axes.vlines(*zip(*bars, strict=True), color=style["color"], linewidth=1, alpha=0.5)
+        at, lows, highs = zip(*bars, strict=True)
+        faint: dict[str, Any] = {"color": style["color"], "linewidth": 1, "alpha": 0.55}
+        canvas.axes.vlines(at, lows, highs, **faint)
+        canvas.axes.scatter(at + at, lows + highs, marker="_", **faint)
     (line,) = canvas.axes.plot(xs, ys, **style)
     if any(hollow):
         open_style = {**style, "linestyle": "none", "markerfacecolor": PAPER, "markersize": 5.5}

@@ -7,7 +7,7 @@ from dataclasses import replace
 from harness.report.analysis import Analysis, counted
 from harness.report.notices import shortened
 from harness.report.scores import Standing
-from harness.report.table import Cell, Column, Table, number, text_column
+from harness.report.table import Cell, Column, Style, Table, number, text_column
 from harness.store.record import Record
 
 VIRTUAL_BEST = "(virtual best)"
@@ -38,15 +38,17 @@ def ranking_where(analysis: Analysis, answer: str) -> Table:
 
 def by_family(analysis: Analysis, score: str) -> Table:
     """A row a family and a column an entrant, in the order of the overall ranking."""
-    order = [row for row in analysis.standings if row.entrant or len(analysis.entrants) > 1]
     rows: list[list[Cell]] = []
     for family, members in analysis.families.items():
         values = {row.entrant: getattr(row, score) for row in analysis.family_standings[family]}
-        rows.append([family, len(members), *(values[row.entrant] for row in order)])
-    columns = [text_column("family"), Column("instances", "Instances", "count")]
-    for row in order:
-        heading = _name(row) + (" (DQ)" if _disqualified(row) else "")
-        columns.append(Column(heading, heading, "count" if score == "solved" else "number"))
+        rows.append([family, len(members), *(values[row.entrant] for row in analysis.standings)])
+    total = Column("instances", "Total" if score == "solved" else None, "count")
+    columns = [text_column("family"), total]
+    averaged = analysis.scores.by_run[score].shape[1] > 1
+    style: Style = "number" if score == "par" else "average" if averaged else "count"
+    for row in analysis.standings:
+        name = _name(row) + (" (DQ)" if _disqualified(row) else "")
+        columns.append(Column(name, None if row.entrant is None else name, style))
     what = (
         "Solved" if score == "solved" else f"{analysis.par_name} in {analysis.scores.measure.unit}"
     )
