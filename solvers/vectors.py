@@ -43,25 +43,35 @@ def aligned_zeros(count: int, dtype: DTypeLike = np.uint8) -> NDArray[Any]:
     return spare[start : start + size].view(dtype)
 
 
+def _bare(kind: Any) -> Any:
+    if isinstance(kind, types.NamedUniTuple):
+        return types.NamedUniTuple(_bare(kind.dtype), len(kind), kind.instance_class)
+    if isinstance(kind, types.NamedTuple):
+        return type(kind)(list(map(_bare, kind)), kind.instance_class)
+    return types.CPointer(kind.dtype) if isinstance(kind, types.Array) else kind
+
+
+def _stripped(context: Any, builder: Any, kind: Any, value: Any) -> Any:
+    if isinstance(kind, types.BaseNamedTuple):
+        fields = zip(kind, cgutils.unpack_tuple(builder, value), strict=True)
+        bare = [_stripped(context, builder, *field) for field in fields]
+        return context.make_tuple(builder, _bare(kind), bare)
+    if isinstance(kind, types.Array):
+        return context.make_array(kind)(context, builder, value).data
+    return value
+
+
 @intrinsic
 def pointers(typing: Any, record: Any) -> Any:
-    """A named tuple with each array replaced by a bare pointer; the caller keeps them alive.
+    """A named tuple with every array in it replaced by a bare pointer; the caller keeps them alive.
 
     This spares a hot loop Numba's reference counting and its test for negative indices.
     """
-    kinds = [types.CPointer(f.dtype) if isinstance(f, types.Array) else f for f in record]
-    result = type(record)(kinds, record.instance_class)
 
     def emit(context: Any, builder: Any, signature: Any, given: Any) -> Any:
-        fields = [
-            context.make_array(kind)(context, builder, field).data
-            if isinstance(kind, types.Array)
-            else field
-            for kind, field in zip(record, cgutils.unpack_tuple(builder, given[0]), strict=True)
-        ]
-        return context.make_tuple(builder, result, fields)
+        return _stripped(context, builder, record, *given)
 
-    return result(record), emit
+    return _bare(record)(record), emit
 
 
 def _emits(result: Any, arguments: tuple[Any, ...], emit: Callable[..., Any]) -> Any:
@@ -79,8 +89,8 @@ def _suffix(vector: Vector) -> str:
     return f"v{vector.lanes}i{vector.bits}"
 
 
-def _numbers(lanes: int, element: Any = _I32) -> Any:
-    return ir.Constant(ir.VectorType(element, lanes), list(range(lanes)))
+def _numbers(lanes: int, element: Any = _I32, start: int = 0) -> Any:
+    return ir.VectorType(element, lanes)(list(range(start, start + lanes)))
 
 
 def _spread(builder: Any, vector: Vector, value: Any) -> Any:
@@ -192,24 +202,52 @@ def only_lane(typing: Any, model: Any, number: Any) -> Any:
     return _emits(model, (model, number), emit)
 
 
+def _has(context: Any, feature: str) -> bool:
+    return f"+{feature}" in context.codegen().magic_tuple()[2].split(",")
+
+
+def _least_byte_on_x86(builder: Any, value: Any) -> Any:
+    """LLVM knows this sequence, but drops it for a slower one if the result is spread again."""
+
+    def smaller(one: Any, other: Any) -> Any:
+        return builder.select(builder.icmp_unsigned("<", one, other), one, other)
+
+    while (half := value.type.count // 2) >= 16:
+        low, high = (_numbers(half, start=start) for start in (0, half))
+        value = smaller(*(builder.shuffle_vector(value, value, part) for part in (low, high)))
+    words = Vector(8, 16)
+    odd = builder.lshr(builder.bitcast(value, words.llvm), words.llvm([8] * 8))
+    pairs = builder.bitcast(smaller(value, builder.bitcast(odd, value.type)), words.llvm)
+    found = _call(builder, "llvm.x86.sse41.phminposuw", words.llvm, pairs)
+    return builder.extract_element(builder.bitcast(found, value.type), _I32(0))
+
+
 @intrinsic
 def least(typing: Any, vector: Any) -> Any:
-    def emit(builder: Any, v: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, given: Any) -> Any:
+        if vector.bits == 8 and _has(context, "sse4.1"):
+            return builder.zext(_least_byte_on_x86(builder, *given), _I64)
         name = f"llvm.vector.reduce.umin.{_suffix(vector)}"
-        return builder.zext(_call(builder, name, vector.llvm.element, v), _I64)
+        return builder.zext(_call(builder, name, vector.llvm.element, *given), _I64)
 
-    return _emits(types.int64, (vector,), emit)
+    return types.int64(vector), emit
 
 
 @intrinsic
-def lanes_equal(typing: Any, vector: Any, number: Any) -> Any:
-    """A word with one bit for each lane that holds `number`."""
+def equal(typing: Any, vector: Any, number: Any) -> Any:
+    """A lane of one bit for each lane: whether it holds `number`."""
 
     def emit(builder: Any, v: Any, wanted: Any) -> Any:
-        same = builder.icmp_unsigned("==", v, _spread(builder, vector, wanted))
-        return builder.zext(builder.bitcast(same, ir.IntType(vector.lanes)), _I64)
+        return builder.icmp_unsigned("==", v, _spread(builder, vector, wanted))
 
-    return _emits(types.int64, (vector, number), emit)
+    return _emits(Vector(vector.lanes, 1), (vector, number), emit)
+
+
+@intrinsic
+def flags(typing: Any, vector: Any) -> Any:
+    """Lanes of one bit as a word."""
+    packed = ir.IntType(vector.lanes)
+    return _emits(types.int64, (vector,), lambda b, v: b.zext(b.bitcast(v, packed), _I64))
 
 
 @intrinsic
@@ -218,13 +256,14 @@ def count_bits(typing: Any, word: Any) -> Any:
 
 
 def _lowest_bit(builder: Any, word: Any) -> Any:
-    return _call(builder, "llvm.cttz.i64", _I64, word, _I1(0))
+    found = _call(builder, f"llvm.cttz.{word.type}", word.type, word, _I1(0))
+    return builder.zext(found, _I64)
 
 
 @intrinsic
 def lowest_bit(typing: Any, word: Any) -> Any:
-    """The position of the lowest set bit, or 64 if there is none."""
-    return _emits(types.int64, (word,), _lowest_bit)
+    """The position of the lowest set bit among the low 32, or 32 if there is none."""
+    return _emits(types.int64, (word,), lambda b, w: _lowest_bit(b, b.trunc(w, _I32)))
 
 
 @intrinsic
@@ -233,7 +272,7 @@ def nth_bit(typing: Any, word: Any, rank: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, given: Any) -> Any:
         bits, below = given
-        if "+bmi2" in context.codegen().magic_tuple()[2].split(","):
+        if _has(context, "bmi2"):
             alone = _call(builder, "llvm.x86.bmi.pdep.64", _I64, builder.shl(_I64(1), below), bits)
             return _lowest_bit(builder, alone)
         rest = cgutils.alloca_once_value(builder, bits)

@@ -33,11 +33,7 @@ class PlainUlsa:
         return divmod(word ^ word >> 31, 2**32)
 
     def clashes(self, v, u):
-        return [
-            (min(v, w), max(v, w))
-            for w in self.neighbours[v]
-            if (u, self.x[w]) in self.nogoods[v, w]
-        ]
+        return [(w, v) for w in self.neighbours[v] if (u, self.x[w]) in self.nogoods[v, w]]
 
     def changes(self, v):
         now = len(self.clashes(v, self.x[v]))
@@ -47,15 +43,26 @@ class PlainUlsa:
         least = min(changes)[0]
         best = [change for change in changes if change[0] == least]
         _, k, u = best[draw * len(best) >> 32]
-        for conflict in self.clashes(k, self.x[k]):
-            self.conflicts[self.conflicts.index(conflict)] = self.conflicts[-1]
-            self.conflicts.pop()
+        self.seats = [None if seat and k in seat else seat for seat in self.seats]
+        for w, _ in self.clashes(k, self.x[k]):
+            for conflict in {(w, k), (k, w)}.intersection(self.queue):
+                self.queue[self.queue.index(conflict)] = self.queue[-1]
+                self.queue.pop()
         self.x[k], self.t[k] = u, self.n
-        self.conflicts += self.clashes(k, u)
+        for conflict in self.clashes(k, u):
+            if None in self.seats:
+                self.seats[self.seats.index(None)] = conflict
+            else:
+                self.queue.append(conflict)
+
+    @property
+    def conflicts(self):
+        """In the kernel's order, so that one random number picks the same one."""
+        return [*filter(None, self.seats), *self.queue]
 
     def start(self):
         self.x, self.t = [None] * len(self.domains), [self.n] * len(self.domains)
-        self.conflicts, order = [], []
+        self.seats, self.queue, order = [None] * 32, [], []
         for v in range(len(self.x)):
             order.append(v)
             other = self.random()[0] * len(order) >> 32

@@ -19,7 +19,6 @@ from solvers.csp.ulsa import SOLVER
 from solvers.csp.ulsa.arcs import arcs_of, assign_slots, reverse
 from solvers.csp.ulsa.layouts import Folded, General, Narrow
 from solvers.csp.ulsa.search import Ulsa
-from solvers.csp.ulsa.walk import CONFLICTS
 from tests.oracles import csp_solutions, random_csp
 from tests.solvers.driving import answer_of
 from tests.solvers.plain_ulsa import PlainUlsa
@@ -79,7 +78,7 @@ def test_every_layout_follows_figure_1_step_for_step(shape):
         for run in runs:
             assert not run.advance(step)
             assert run.state.value.tolist() == plain.x
-            assert run.course.counters[CONFLICTS] == len(plain.conflicts)
+            assert run.conflicts == len(plain.conflicts)
         fewest = min(fewest, len(plain.conflicts))
         plain.step()
     for run in runs:

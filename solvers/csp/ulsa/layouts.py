@@ -7,6 +7,8 @@ a population count, and one slot's bits lie in a single 32-byte vector.
 
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from problems.jit import helper
 from solvers.csp.ulsa.methods import compiled_methods
 from solvers.vectors import bit_counts, join, load, store, widen
@@ -14,7 +16,10 @@ from solvers.vectors import bit_counts, join, load, store, widen
 VECTOR = 32  # bytes
 GROUP_SLOTS = 8
 BANK_GROUPS = 4
-BANK_BITS = 64  # positions in the word that `slots` returns
+BANK_SLOTS = BANK_GROUPS * GROUP_SLOTS
+
+# Each slot's bits in a byte. As constants, LLVM would fetch them anew for every neighbour.
+MASKS = np.repeat(np.array([1, 2, 4, 8, 16, 32, 64, 128, 0x11, 0x22, 0x44, 0x88], np.uint8), VECTOR)
 
 
 @helper
@@ -41,6 +46,8 @@ def _count_bytes(blockers: Any, at: int) -> Any:
 class Narrow(NamedTuple):
     """Up to 32 values. A group is one vector: a byte for each value, a bit for each slot."""
 
+    VARIABLE = np.uint16  # holds a variable's number
+
     def width(self) -> int:
         """The values in a block, and the bytes in a group."""
         return 32
@@ -60,16 +67,27 @@ class Narrow(NamedTuple):
         """A word with a bit for each of the bank's slots that forbids `value`."""
         return _lane_bytes(blockers, bank * BANK_GROUPS * VECTOR + value, BANK_GROUPS)
 
-    def send(self, blockers: Any, targets: Any, group: int, rows: Any, old: int, new: int) -> None:
+    def masks(self, table: Any) -> Any:
+        """What `send` needs from `MASKS`."""
+        return (
+            load(table, 0), load(table, 32), load(table, 64), load(table, 96),
+            load(table, 128), load(table, 160), load(table, 192), load(table, 224),
+        )  # fmt: skip
+
+    def send(
+        self, blockers: Any, targets: Any, first: int, rows: Any, old: int, new: int, masks: Any
+    ) -> None:
         """Hand each of 8 neighbours its bits of the difference between two groups of `rows`."""
         change = load(rows, old) ^ load(rows, new)
         for slot in range(GROUP_SLOTS):
-            _flip(blockers, targets[GROUP_SLOTS * group + slot], change & (1 << slot))
+            _flip(blockers, targets[first + slot], change & masks[slot])
 
 
 @compiled_methods
 class Folded(NamedTuple):
     """Up to 64 values. A group is two vectors of 4 slots; values from 32 take the high nibbles."""
+
+    VARIABLE = np.uint16
 
     def width(self) -> int:
         return 64
@@ -88,22 +106,32 @@ class Folded(NamedTuple):
 
     def slots(self, blockers: Any, bank: int, value: int) -> int:
         at = bank * 2 * BANK_GROUPS * VECTOR + (value & 31)
-        return _lane_bytes(blockers, at, 2 * BANK_GROUPS) >> (value >> 5) * 4 & 0x0F0F0F0F0F0F0F0F
+        shift = (value >> 5) * 4
+        low = _lane_bytes(blockers, at, BANK_GROUPS) >> shift
+        high = _lane_bytes(blockers, at + BANK_GROUPS * VECTOR, BANK_GROUPS) << 4 - shift
+        return low & 0x0F0F0F0F | high & 0xF0F0F0F0
 
-    def send(self, blockers: Any, targets: Any, group: int, rows: Any, old: int, new: int) -> None:
+    def masks(self, table: Any) -> Any:
+        return load(table, 256), load(table, 288), load(table, 320), load(table, 352)
+
+    def send(
+        self, blockers: Any, targets: Any, first: int, rows: Any, old: int, new: int, masks: Any
+    ) -> None:
         for half in range(2):
             change = load(rows, old + VECTOR * half) ^ load(rows, new + VECTOR * half)
             for slot in range(4):
-                target = targets[GROUP_SLOTS * group + 4 * half + slot]
-                _flip(blockers, target, change & (0x11 << slot))
+                _flip(blockers, targets[first + 4 * half + slot], change & masks[slot])
 
 
 @compiled_methods
 class General(NamedTuple):
     """Any domain and any degree: `Narrow` blocks, as many as it takes, counted in 32 bits."""
 
+    VARIABLE = np.uint32
+
     width = Narrow.width
     slots = Narrow.slots
+    masks = Narrow.masks
     send = Narrow.send
 
     def one_block(self) -> bool:
@@ -122,7 +150,7 @@ Layout = Narrow | Folded | General
 _BYTE_DEGREE = 127
 
 
-def layout_for(largest_domain: int, highest_degree: int) -> Layout:
-    if largest_domain > Folded().width() or highest_degree > _BYTE_DEGREE:
+def layout_for(variables: int, largest_domain: int, highest_degree: int) -> Layout:
+    if variables > 2**16 or largest_domain > Folded().width() or highest_degree > _BYTE_DEGREE:
         return General()
     return Narrow() if largest_domain <= Narrow().width() else Folded()

@@ -10,7 +10,8 @@ from problems import Table, Unsupported
 from problems.jit import kernel
 from solvers.csp.ulsa.arcs import Arcs, Numbers, assign_slots, reverse, starts
 from solvers.csp.ulsa.layouts import (
-    BANK_BITS,
+    BANK_SLOTS,
+    MASKS,
     BANK_GROUPS,
     GROUP_SLOTS,
     VECTOR,
@@ -22,98 +23,106 @@ from solvers.vectors import aligned_zeros
 
 Offsets = NDArray[np.int32]
 
-SPARE_BYTES = BANK_GROUPS * GROUP_SLOTS * VECTOR  # after the banks, for empty slots to write to
+SPARE_BYTES = BANK_SLOTS * VECTOR  # after the banks, for empty slots to write to
+SLOT_STRIDE = BANK_SLOTS + 1  # "no slot" has an entry too
 _MAX_BYTES = 2**31
 _BATCH_TUPLES = 2**16
 
 
 class Network(NamedTuple):
-    """A variable has `banks` banks for each of its `blocks`, from `first_bank` on.
+    """Block `b` has bank `b` for its first 32 neighbours, and a chain of banks for any more.
 
-    Each of its values has a *row* of `groups` groups: the neighbours' values that it forbids.
+    Each value has a *row* of groups: the neighbours' values that it forbids.
     """
 
     layout: Layout
     variables: int
-    edges: int
-    ends: Offsets  # two variables for each edge, the lower first
-    first_bank: Offsets
-    banks: Offsets
-    blocks: Offsets
-    barred: NDArray[Any]  # `width` lanes a bank: the ceiling for absent and disallowed values
-    edge_at: Offsets  # the edge behind each bit of `layout.slots`, for the banks of a first block
-    first_group: Offsets
-    groups: Offsets
-    targets: Offsets  # for each slot of each group in a row, the vector that receives it
+    ends: Offsets  # the source of each arc
+    first_block: Offsets  # of each variable; its own number if all have one block
+    barred: NDArray[Any]  # by block: the ceiling for absent and disallowed values, else 0
+    next_bank: Offsets  # or 0 at the end of a chain
+    arc_at: Offsets  # by bank: the arc that each slot receives
+    neighbour_at: NDArray[Any]  # and its source
     first_row: Offsets
+    row_bytes: Offsets
     rows: NDArray[np.uint8]  # begins with the empty row of a variable that has no value yet
+    first_target: Offsets
+    targets: Offsets  # for each slot of each group in a row, the vector that receives it
+    masks: NDArray[np.uint8]
 
 
 def layout_of(arcs: Arcs) -> Layout:
-    return layout_for(int(arcs.sizes.max(initial=1)), int(arcs.degree.max(initial=0)))
+    return layout_for(
+        len(arcs.sizes), int(arcs.sizes.max(initial=1)), int(arcs.degree.max(initial=0))
+    )
 
 
 def build_network(arcs: Arcs, layout: Layout) -> Network:
     width, source, target = layout.width(), arcs.source, arcs.target
     group, slot = assign_slots(arcs)
     blocks = -(-arcs.sizes // width)
-    banks = np.maximum(-(-arcs.degree // (BANK_GROUPS * GROUP_SLOTS)), 1)
-    first_bank = starts(blocks * banks)
+    first_block = starts(blocks)
+    extra_banks = np.repeat(np.maximum(arcs.degree - 1, 0) // BANK_SLOTS, blocks)
+    first_extra = first_block[-1] + starts(extra_banks)
+    banks = first_extra[-1]
     sent, groups = _row_groups(arcs, group, blocks[target])
-    first_group = starts(groups)
     first_row = width * (groups.max(initial=0) + starts(groups * arcs.sizes))
-    _check_size(max(first_row[-1], first_bank[-1] * BANK_GROUPS * width + SPARE_BYTES))
+    _check_size(max(first_row[-1], banks * BANK_GROUPS * width + SPARE_BYTES))
 
-    # Where an arc's bits lie within a group: in which vector, and at which bit of each byte.
-    vector, bit = np.divmod(slot, GROUP_SLOTS * VECTOR // width)
-    received = (first_bank[target] * BANK_GROUPS + reverse(group)) * width + vector * VECTOR
-    edge_at = np.zeros(first_bank[-1] * BANK_BITS + 1, np.int32)
-    bank, byte = np.divmod(received // VECTOR, BANK_GROUPS * width // VECTOR)
-    edge_at[bank * BANK_BITS + 8 * byte + bit] = np.arange(len(source)) // 2
+    next_bank = np.arange(1, banks + 1)
+    next_bank[: first_block[-1]] = np.where(extra_banks, first_extra[:-1], 0)
+    next_bank[first_extra[1:][extra_banks > 0] - 1] = 0
+
+    # An arc is received by every block of its target.
+    arc, block = _each(blocks[target])
+    link, received = np.divmod(reverse(group)[arc], BANK_GROUPS)
+    home = first_block[target[arc]] + block
+    bank = np.where(link, first_extra[home] + link - 1, home)
+    arc_at = np.zeros(banks * SLOT_STRIDE, np.int32)
+    neighbour_at = np.zeros(len(arc_at), layout.VARIABLE)
+    at = bank * SLOT_STRIDE + received * GROUP_SLOTS + slot[arc]
+    arc_at[at], neighbour_at[at] = arc, source[arc]
 
     # An empty slot gets a vector of its own: writes to a shared one would wait for each other.
-    spare = np.arange(first_group[-1] * GROUP_SLOTS) * VECTOR % SPARE_BYTES
-    targets = first_bank[-1] * BANK_GROUPS * width + spare
-    arc, block = _each(blocks[target])
-    slots = (first_group[source] + sent) * GROUP_SLOTS + slot
-    stride = banks[target] * BANK_GROUPS * width
-    targets[slots[arc] + block * GROUP_SLOTS] = received[arc] + block * stride[arc]
+    first_target = starts(groups * GROUP_SLOTS)
+    targets = banks * BANK_GROUPS * width + np.arange(first_target[-1]) * VECTOR % SPARE_BYTES
+    half, bit = np.divmod(slot, GROUP_SLOTS * VECTOR // width)
+    sender = first_target[source] + sent * GROUP_SLOTS + slot
+    vector = half[arc] * BANK_GROUPS + received
+    targets[sender[arc] + block * GROUP_SLOTS] = bank * BANK_GROUPS * width + vector * VECTOR
 
     rows = aligned_zeros(first_row[-1])
     places = np.column_stack(
-        (first_row[source] + sent * width + vector * VECTOR, groups[source] * width, bit)
+        (first_row[source] + sent * width + half * VECTOR, groups[source] * width, bit)
     )
     for batch in _nogoods(arcs):
         _forbid(rows, places, isinstance(layout, Folded), *batch)
 
-    barred = aligned_zeros(first_bank[-1] * width, np.min_scalar_type(layout.ceiling()))
+    barred = aligned_zeros(first_block[-1] * width, np.min_scalar_type(layout.ceiling()))
     barred[:] = layout.ceiling()
-    barred[value_lanes(arcs, layout, first_bank, banks)[arcs.allowed]] = 0
+    barred[value_lanes(arcs, width)[arcs.allowed]] = 0
     return Network(
         layout=layout,
         variables=len(blocks),
-        edges=len(source) // 2,
         ends=source.astype(np.int32),
-        first_bank=first_bank.astype(np.int32),
-        banks=banks.astype(np.int32),
-        blocks=blocks.astype(np.int32),
+        first_block=first_block.astype(np.int32),
         barred=barred,
-        edge_at=edge_at,
-        first_group=first_group.astype(np.int32),
-        groups=groups.astype(np.int32),
-        targets=targets.astype(np.int32),
+        next_bank=next_bank.astype(np.int32),
+        arc_at=arc_at,
+        neighbour_at=neighbour_at,
         first_row=first_row.astype(np.int32),
+        row_bytes=(groups * width).astype(np.int32),
         rows=rows,
+        first_target=first_target.astype(np.int32),
+        targets=targets.astype(np.int32),
+        masks=MASKS,
     )
 
 
-def value_lanes(
-    arcs: Arcs, layout: Layout, first_bank: NDArray[Any], banks: NDArray[Any]
-) -> Numbers:
+def value_lanes(arcs: Arcs, width: int) -> Numbers:
     """For all variables' values end to end, their places in an array laid out like `barred`."""
     variable, value = _each(arcs.sizes)
-    block, lane = np.divmod(value, layout.width())
-    return (first_bank[variable] + block * banks[variable]) * layout.width() + lane
+    return starts(-(-arcs.sizes // width))[variable] * width + value
 
 
 def _each(counts: Numbers) -> tuple[Numbers, Numbers]:
@@ -129,10 +138,7 @@ def _row_groups(arcs: Arcs, group: Numbers, blocks: Numbers) -> tuple[Numbers, N
     repeats = np.zeros(first[-1], np.int64)  # once for each block of the widest neighbour
     np.maximum.at(repeats, index, blocks)
     begins = starts(repeats)
-    lengths = np.diff(begins[first])
-    # Padding short rows to the usual length makes the loop over a row predictable.
-    usual = np.sort(lengths)[len(lengths) * 3 // 4] if len(lengths) else 0
-    return begins[index] - begins[first[arcs.source]], np.maximum(lengths, min(usual, BANK_GROUPS))
+    return begins[index] - begins[first[arcs.source]], np.diff(begins[first])
 
 
 def _check_size(size: int) -> None:

@@ -10,13 +10,14 @@ from problems.jit import kernel
 from problems.params import Param
 from solvers.base import Answer, Request
 from solvers.csp.ulsa.arcs import arcs_of
-from solvers.csp.ulsa.cover import Cover, greedy_cover, new_cover
+from solvers.csp.ulsa.conflicts import ALL_SEATS, SEATS, Tally, size
+from solvers.csp.ulsa.cover import Cover, copy_conflicts, greedy_cover, new_cover
 from solvers.csp.ulsa.layouts import Layout
 from solvers.csp.ulsa.methods import compiled_methods
 from solvers.csp.ulsa.network import Network, build_network, layout_of
-from solvers.csp.ulsa.state import State, assign, clear, new_state
-from solvers.csp.ulsa.walk import CONFLICTS, STEPS, Course
-from solvers.csp.ulsa.watch import FEWEST, NEVER, Watch, advance
+from solvers.csp.ulsa.state import State, assign, blank_state
+from solvers.csp.ulsa.walk import FREE, QUEUED, STEPS, Course
+from solvers.csp.ulsa.watch import FEWEST, NEVER, UNSTARTED, Watch, advance
 from solvers.rng import seeded
 from solvers.vectors import load_like, pointers
 
@@ -34,7 +35,7 @@ PARAMS = (
 
 
 @compiled_methods
-class Conflicts(NamedTuple):
+class Plain(NamedTuple):
     """ULSA's own rule: a value's score is its number of conflicts."""
 
     barred: NDArray[Any]
@@ -61,27 +62,31 @@ def _advance(
 
 @kernel
 def _cover_of(network: Network, blank: State, values: NDArray[np.int32], cover: Cover) -> None:
-    network, state, count = pointers(network), pointers(blank), np.int64(0)
+    network, state, cover = pointers(network), pointers(blank), pointers(cover)
+    tally = Tally(np.int64(ALL_SEATS), np.int64(0))
     for variable in range(network.variables):
-        count = assign(network, state, variable, np.int64(values[variable]), count)
-    greedy_cover(network.ends, state.conflicts, count, np.int64(0), pointers(cover))
+        tally = assign(network, state, tally, variable, np.int64(values[variable]))
+    copy_conflicts(network, state.conflicts, tally, cover)
+    greedy_cover(cover, size(tally), np.int64(0))
 
 
 class Ulsa:
     def __init__(self, csp: Csp, request: Request, layout: Layout | None = None) -> None:
         self.csp, self.arcs = csp, arcs_of(csp)
         self.network = build_network(self.arcs, layout_of(self.arcs) if layout is None else layout)
-        self.state = new_state(self.network)
-        self.rule: Any = Conflicts(self.network.barred)
+        self.state = blank_state(self.network)
+        self.rule: Any = Plain(self.network.barred)
         variables = csp.num_variables
         self._target = variables if request.target is None else request.target
         gap = max(variables - len(self.arcs.lost) - self._target, 0)
         cap = request.params["max_conflicts"]
         cap = max((3 * gap + 7) // 2 if cap is None else cap, gap) if gap else 0
         trail = np.zeros(1 << variables.bit_length(), np.int32)
-        self.course = Course(np.array([0, -1]), seeded(request.seed), trail, len(trail) - 1)
+        self.course = Course(
+            np.array([0, UNSTARTED, 0, 0]), seeded(request.seed), trail, len(trail) - 1
+        )
         self.watch = Watch(gap, cap, np.array([-NEVER, NEVER]), np.zeros(variables, np.int32))
-        self.cover = new_cover(variables)
+        self.cover = new_cover(self.network)
         self._restart = request.params["restart"] or -NEVER
         self._starts, self._met = 1, False
 
@@ -89,14 +94,20 @@ class Ulsa:
     def steps(self) -> int:
         return int(self.course.counters[STEPS])
 
+    @property
+    def conflicts(self) -> int:
+        return (
+            SEATS - int(self.course.counters[FREE]).bit_count() + int(self.course.counters[QUEUED])
+        )
+
     def advance(self, until: int) -> bool:
         while True:
             due = self._starts * self._restart
             self._met = self.walk(min(until, due))
             if self._met or self.steps >= until:
                 return self._met
-            clear(self.state, self.steps)
-            self.course.counters[CONFLICTS] = -1
+            self.state = blank_state(self.network)
+            self.course.counters[FREE] = UNSTARTED
             self._starts += 1
 
     def walk(self, until: int) -> bool:
@@ -121,14 +132,13 @@ class Ulsa:
 
     def _at_target(self) -> NDArray[np.int32]:
         indices = self.state.value.copy()
-        broken = self.state.conflicts[: self.course.counters[CONFLICTS]]
-        ends = self.network.ends.reshape(-1, 2)[broken]
+        ends = self.cover.ends[: 2 * self.conflicts]
         indices[ends[self.cover.left_out[ends] == 1]] = -1
         return indices
 
     def _part_of_best(self) -> NDArray[np.int32]:
-        cover = new_cover(self.network.variables)
-        _cover_of(self.network, new_state(self.network), self.watch.best, cover)
+        cover = new_cover(self.network)
+        _cover_of(self.network, blank_state(self.network), self.watch.best, cover)
         return np.where(cover.left_out, -1, self.watch.best)
 
     def _best(self) -> list[int | None]:

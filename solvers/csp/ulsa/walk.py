@@ -6,12 +6,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from problems.jit import helper
+from solvers.csp.ulsa.conflicts import ALL_SEATS, Tally, nth_conflict, size
 from solvers.csp.ulsa.network import Network
-from solvers.csp.ulsa.state import State, assign, release
+from solvers.csp.ulsa.state import State, assign, count_conflicts, locate, release
 from solvers.rng import GAMMA, Rng, below, mix, next_word
-from solvers.vectors import count_bits, either, lane, lanes_equal, least, nth_bit, only_lane
+from solvers.vectors import count_bits, either, equal, flags, lane, least, nth_bit, only_lane
 
-STEPS, CONFLICTS = range(2)  # places in `Course.counters`
+STEPS, FREE, QUEUED, LATEST = range(4)  # places in `Course.counters`
+
+# Besides a variable, what the latest step may have changed.
+_ALL = -1  # there has been none, so that t[j] = n for every j
+_NONE = -2
 
 
 class Rule(Protocol):
@@ -47,24 +52,21 @@ class Changes(NamedTuple):
 def _best_changes(
     network: Network, state: State, rule: Rule, variable: int, random: int
 ) -> Changes:
-    layout, banks = network.layout, network.banks[variable]
+    layout, home = network.layout, locate(network, variable, 0)[0]
     best, now, number, first_block, first_ties = layout.ceiling(), 0, 0, 0, 0
-    for block in range(1 if layout.one_block() else network.blocks[variable]):
-        bank = network.first_bank[variable] + block * banks
-        conflicts = layout.conflicts(state.blockers, bank)
-        for extra in range(1, banks):
-            conflicts = conflicts + layout.conflicts(state.blockers, bank + extra)
-        scores = rule.scores(conflicts, bank * layout.width(), random)
+    for block in range(1 if layout.one_block() else network.first_block[variable + 1] - home):
+        conflicts = count_conflicts(network, state, home + block)
+        scores = rule.scores(conflicts, (home + block) * layout.width(), random)
         current = state.value[variable] - block * layout.width()
         if block == 0 or current >= 0:
             now = lane(scores, current)
         scores = scores | only_lane(scores, current)
         lowest = least(scores)
-        ties = lanes_equal(scores, lowest)
+        ties = flags(equal(scores, lowest))
         if block == 0 or lowest < best:
             best, number, first_block, first_ties = lowest, count_bits(ties), block, ties
         else:
-            state.ties[bank] = ties = either(lowest == best, ties, 0)
+            state.ties[home + block] = ties = either(lowest == best, ties, 0)
             number += count_bits(ties)
     return Changes(best - now, best == layout.ceiling(), number, first_block, first_ties)
 
@@ -73,7 +75,7 @@ def _best_changes(
 def _nth_value(network: Network, state: State, variable: int, block: int, ties: int, n: int) -> int:
     while not network.layout.one_block() and n >= count_bits(ties):
         n, block = n - count_bits(ties), block + 1
-        ties = state.ties[network.first_bank[variable] + block * network.banks[variable]]
+        ties = state.ties[network.first_block[variable] + block]
     return block * network.layout.width() + nth_bit(ties, n)
 
 
@@ -90,49 +92,53 @@ def start(network: Network, state: State, rule: Rule, course: Course, order: Any
         other = below(course.rng, place + 1)
         order[place] = order[other]
         order[other] = place
-    count = np.int64(0)
+    tally = Tally(np.int64(ALL_SEATS), np.int64(0))
     for place in range(network.variables):
         variable, random = np.int64(order[place]), np.int64(next_word(course.rng))
         best = _best_changes(network, state, rule, variable, random)
         n = _share(random, best.number)
         value = _nth_value(network, state, variable, best.block, best.ties, n)
-        count = assign(network, state, variable, value, count)
-    course.counters[CONFLICTS] = count
+        tally = assign(network, state, tally, variable, value)
+    course.counters[FREE], course.counters[QUEUED] = tally
+    course.counters[LATEST] = _ALL
+
+
+@helper
+def tally_of(course: Course) -> Tally:
+    return Tally(course.counters[FREE], course.counters[QUEUED])
 
 
 @helper
 def walk(network: Network, state: State, rule: Rule, course: Course, until: int, low: int) -> None:
     """Take a step, and more until step `until` or until at most `low` conflicts remain."""
-    steps, count, word = course.counters[STEPS], course.counters[CONFLICTS], course.rng[0]
+    steps, latest, word = course.counters[STEPS], course.counters[LATEST], course.rng[0]
+    tally = tally_of(course)
     while True:
-        word += GAMMA
+        steps, word = steps + 1, word + GAMMA
         random = np.int64(mix(word))
-        edge = state.conflicts[_share(random >> 32, count)]
-        one, other = network.ends[2 * edge], network.ends[2 * edge + 1]
-        older = state.changed[one] <= state.changed[other]
-        i, j = either(older, one, other), either(older, other, one)
+        i, j = nth_conflict(network, state.conflicts, tally, _share(random >> 32, size(tally)))
 
         # Both ends are always scored: half the steps need both, and none can tell in advance.
         at_i = _best_changes(network, state, rule, i, random)
         at_j = _best_changes(network, state, rule, j, random >> 8)
-        both = (at_i.rise > 0) & ((state.changed[j] != steps) | at_i.stuck)
+        both = (at_i.rise > 0) & (latest != j) & (latest != _ALL)
+        if at_i.stuck:
+            both = True
         from_i = either(both & (at_j.rise < at_i.rise), 0, at_i.number)
         from_j = either(both & (at_j.rise <= at_i.rise), at_j.number, 0)
-        steps += 1
 
-        if not (at_i.stuck and at_j.stuck):
+        if at_i.stuck and at_j.stuck:
+            latest = _NONE
+        else:
             n = _share(random, from_i + from_j)
             take_i = n < from_i
             k, n = either(take_i, i, j), either(take_i, n, n - from_i)
-            block, ties = (
-                either(take_i, at_i.block, at_j.block),
-                either(take_i, at_i.ties, at_j.ties),
-            )
-            value = _nth_value(network, state, k, block, ties, n)
+            block = either(take_i, at_i.block, at_j.block)
+            value = _nth_value(network, state, k, block, either(take_i, at_i.ties, at_j.ties), n)
             rule.leave(network, state, k)
-            count = assign(network, state, k, value, release(network, state, k, count))
-            state.changed[k] = steps
-            course.trail[steps & course.trail_mask] = k
-        if steps >= until or count <= low:
+            tally = assign(network, state, release(network, state, tally, k), k, value)
+            course.trail[steps & course.trail_mask] = latest = k
+        if steps >= until or size(tally) <= low:
             break
-    course.counters[STEPS], course.counters[CONFLICTS], course.rng[0] = steps, count, word
+    course.counters[STEPS], course.counters[LATEST], course.rng[0] = steps, latest, word
+    course.counters[FREE], course.counters[QUEUED] = tally

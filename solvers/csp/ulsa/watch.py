@@ -6,13 +6,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from problems.jit import helper
-from solvers.csp.ulsa.cover import Cover, find_cover
+from solvers.csp.ulsa.conflicts import size
+from solvers.csp.ulsa.cover import Cover, copy_conflicts, find_cover
 from solvers.csp.ulsa.network import Network
 from solvers.csp.ulsa.state import State
-from solvers.csp.ulsa.walk import CONFLICTS, STEPS, Course, Rule, start, walk
+from solvers.csp.ulsa.walk import FREE, STEPS, Course, Rule, start, tally_of, walk
 from solvers.vectors import pointers
 
 FEWEST, KEPT_AT = range(2)  # places in `Watch.counters`
+UNSTARTED = -1  # in place of the free seats
 NEVER = -(2**62)
 
 
@@ -34,7 +36,7 @@ def _keep(network: Network, state: State, course: Course, watch: Watch) -> None:
     else:
         for variable in range(network.variables):
             watch.best[variable] = state.value[variable]
-    watch.counters[FEWEST], watch.counters[KEPT_AT] = course.counters[CONFLICTS], steps
+    watch.counters[FEWEST], watch.counters[KEPT_AT] = size(tally_of(course)), steps
 
 
 @helper
@@ -51,17 +53,17 @@ def advance(
     network, state, course = pointers(network), pointers(state), pointers(course)
     scoring: Rule = pointers(rule)
     watch, cover = pointers(watch), pointers(cover)
-    if course.counters[CONFLICTS] < 0:
+    if course.counters[FREE] == UNSTARTED:
         start(network, state, scoring, course, cover.degree)
         watch.counters[KEPT_AT] = NEVER
     while True:
-        count = course.counters[CONFLICTS]
+        count = size(tally_of(course))
         if count < watch.counters[FEWEST]:
             _keep(network, state, course, watch)
-        if count <= watch.cap and find_cover(
-            network.ends, state.conflicts, count, watch.gap, cover
-        ):
-            return True
+        if count <= watch.cap:
+            copy_conflicts(network, state.conflicts, tally_of(course), cover)
+            if find_cover(cover, count, watch.gap):
+                return True
         if course.counters[STEPS] >= until:
             return False
         walk(network, state, scoring, course, until, max(watch.counters[FEWEST] - 1, watch.cap))
