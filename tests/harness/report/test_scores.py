@@ -36,6 +36,13 @@ def test_ranking_csv_is_frozen_and_equals_the_scores_worked_by_hand():
     )
 
 
+def test_the_standin_notice_in_ranking_csv_is_frozen_too():
+    row = ranking([run("x", "a")], instances=[instance("x", standin=True)])["a"]
+    assert (
+        row["notice"] == "STAND-INS for 1 published instance; 'harness fetch' gets the real files."
+    )
+
+
 def test_sat_and_unsat_are_ranked_apart():
     sat, unsat = ranking(SMALL, "ranking-sat"), ranking(SMALL, "ranking-unsat")
     assert [(name, row["par"]) for name, row in sat.items()] == [
