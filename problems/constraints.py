@@ -1,5 +1,6 @@
 """CSP constraints. They speak of value indices: positions in a variable's domain, from 0."""
 
+import bisect
 import math
 from collections.abc import Sequence
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from problems.base import MAX_EXPANSION, Immutable, integers, is_integer
+from problems.base import MAX_EXPANSION, Immutable, digest, integers, is_integer
 from problems.errors import InputError, Unsupported
 
 
@@ -64,7 +65,10 @@ class Table(Immutable):
         return self._with(scope=_scope(scope))
 
     def allows(self, indices: Sequence[int]) -> bool:
-        return bool((self.tuples == indices).all(axis=1).any()) == self.allowed
+        row = list(indices)
+        place = bisect.bisect_left(self.tuples, row, key=np.ndarray.tolist)
+        listed = place < len(self.tuples) and self.tuples[place].tolist() == row
+        return listed == self.allowed
 
     def permitted(self, shape: Sequence[int]) -> NDArray[np.bool_]:
         """One flag a tuple, given the scope's domain sizes; `Unsupported` if that is too many."""
@@ -76,8 +80,11 @@ class Table(Immutable):
         """The forbidden tuples in order, one a row; `Unsupported` if they are too many."""
         return _rows(~self.permitted(shape)) if self.allowed else self.tuples
 
-    def _identity(self) -> tuple[str | NDArray[Any], ...]:
-        return f"{'allow' if self.allowed else 'forbid'} {self.scope}", self.tuples
+    def _identity(self, digests: dict[int, str]) -> str:
+        """`digests` remembers each array's, as thousands of constraints may share one."""
+        if (key := id(self.tuples)) not in digests:
+            digests[key] = digest(self.tuples)
+        return f"{'allow' if self.allowed else 'forbid'} {self.scope} {digests[key]}"
 
 
 class HashedRelation(Immutable):
@@ -120,8 +127,8 @@ class HashedRelation(Immutable):
             state ^= state >> 31
         return (state >> 11) >= self.threshold
 
-    def _identity(self) -> tuple[str | NDArray[Any], ...]:
-        return (f"hashed {self.scope} {self.key} {self.threshold}",)
+    def _identity(self, digests: dict[int, str]) -> str:
+        return f"hashed {self.scope} {self.key} {self.threshold}"
 
 
 def _rows(flags: NDArray[np.bool_]) -> NDArray[np.int32]:

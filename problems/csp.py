@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -81,10 +81,13 @@ class Csp(Immutable):
     @cached_property
     def content_hash(self) -> str:
         """Covers domains and constraints, but not the variables' names."""
-        parts: list[str | NDArray[Any]] = ["csp", self.domain_sizes, repr(self.values)]
-        for constraint in self.constraints:
-            parts.extend(constraint._identity())
-        return digest(*parts)
+        digests: dict[int, str] = {}
+        for domain in self.values or ():
+            if id(domain) not in digests:
+                digests[id(domain)] = digest(repr(domain))
+        values = " ".join(digests[id(domain)] for domain in self.values or ())
+        constraints = (constraint._identity(digests) for constraint in self.constraints)
+        return digest("csp", self.domain_sizes, values, *constraints)
 
     def check(self, solution: Solution, target: int | None = None) -> Check:
         """Whether `target` variables (by default all) are set and no constraint on them breaks."""

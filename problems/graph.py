@@ -106,7 +106,7 @@ class Graph(Immutable):
             return Check(reason)
         size = len(solution)
         if target is not None and (size > target if self.goal == "cover" else size < target):
-            return Check(f"the {GOAL_NAMES[self.goal]} has {size} vertices, not {target}", size)
+            return Check(f"its size is {size}, but the target is {target}", size)
         return Check(objective=size)
 
     def _flaw(self, chosen: NDArray[np.bool_]) -> str | None:

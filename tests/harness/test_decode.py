@@ -47,7 +47,7 @@ def test_other_programs_solve_our_exports(cli, tmp_path, program, source, option
         (["direct"], "s UNKNOWN\nv 1 -2 3 -4 0", 0, "are adjacent\ns UNKNOWN\n"),
         (["direct"], "s SATISFIABLE\nv 1 x 0", 2, "answer:2:"),
         (["clique"], "2", 0, "s UNKNOWN\nv 2\n"),
-        (["clique", "--target", "2"], "2", 1, "has 1 vertices, not 2"),
+        (["clique", "--target", "2"], "2", 1, "its size is 1, but the target is 2"),
         (["clique", "--target", "2"], "s UNKNOWN\nv 2", 0, "s UNKNOWN\nv 2\n"),
     ],
 )

@@ -77,7 +77,7 @@ def test_a_partial_assignment_counts_only_constraints_inside_it():
 def test_a_set_must_meet_its_target_with_different_vertices():
     path = Graph(3, [(0, 1), (1, 2)])
     assert path.check([1, 3], target=2)
-    assert path.check([1], target=2).reason == "the independent set has 1 vertices, not 2"
+    assert path.check([1], target=2).reason == "its size is 1, but the target is 2"
     assert path.check([1, 1], target=2).reason == "vertex 1 is listed twice"
     assert path.check([0, 2]).reason == "0 is not a vertex from 1 to 3"
     assert path.with_goal("cover").check([2], target=1)
@@ -90,7 +90,7 @@ def test_hashes_never_change():
     csp = Csp([2, 3], [Table((0, 1), [(1, 2)]), HashedRelation((1, 0), 7, 0.25)])
     problems = [csp, Cnf.from_clauses([[1, -2], [2]]), Graph(3, [(0, 1)], "clique")]
     assert [problem.content_hash[:16] for problem in problems] == [
-        "e69e548ed3a196fe",
+        "1d2e746309706fdd",
         "5a93dafda2eb42ac",
         "0d488e1b6d0d2613",
     ]

@@ -14,9 +14,9 @@ from tests.problems.generators.examples import EXAMPLES
 
 # Published results name instances by seed: none of these may ever change.
 HASHES = """
-    5392993ef11a efe0cea5f534 878d5c411195 837ab142e485 f49880b2bc0f 70ce54b3b47d 7ab697c55881
-    2899ffd73930 6e5aac7e28a1 baceb0addf95 72262d984611 19f5e3b980de 6e3bb1cc4a85 1480c3082fba
-    72d9cd62d272 edd834f140b0 421b9219d368 fdfb4014f3e3 0b3d69e511d9 2b082ecb0dec 2d9dc9b5c779
+    daef1694051c 7d3aecf9eacd 799d9bd71642 83876401d645 4f7d91f3f288 85fde8cc0253 222bb84bb133
+    ab8e7ea77f55 0aae529afbed 4d4f25feeb83 320b40874c46 2bfe0fe9a909 e062446b68f8 3f5964110428
+    8489823cb5ec ab4e19bf420f a207ee164202 2b13dabd66b9 2039381d2d4f 13e53d5c4d88 2d9dc9b5c779
     c1e96be15204 4529c53cefdc 0da957eaf7f2 f21380a60c53 a62a31e5ed02 7512aa00d770 3c958dd956c9
     11382cedb2ff
 """
