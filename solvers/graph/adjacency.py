@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from problems import Unsupported
-from problems.jit import kernel
+from problems.jit import helper, kernel
 
 _MAX_EDGES = 2**30 - 1
 
@@ -31,6 +31,11 @@ def adjacency(num_vertices: int, edges: NDArray[np.int32]) -> Adjacency:
     frozen.flags.writeable = False  # a writable array would be compiled for separately
     _place_arcs(frozen, starts.copy(), heads, twins)
     return Adjacency(num_vertices, len(edges), starts, heads, twins)
+
+
+@helper
+def arcs(graph: Adjacency, vertex: int) -> range:
+    return range(np.int64(graph.starts[vertex]), np.int64(graph.starts[vertex + 1]))
 
 
 @kernel

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from problems.jit import helper, kernel
-from solvers.graph.adjacency import Adjacency
+from solvers.graph.adjacency import Adjacency, arcs
 from solvers.rng import Rng, below
-from solvers.sat.pointers import bare
+from solvers.vectors import pointers
 
 
 class _Ranking(NamedTuple):
@@ -39,7 +39,7 @@ def _move(ranking: _Ranking, vertex: int, place: int) -> None:
 
 @kernel
 def _cover(lists: Adjacency, state: _Ranking, rng: Rng, covering: NDArray[np.bool_]) -> None:
-    graph, ranking = bare(lists), bare(state)
+    graph, ranking = pointers(lists), pointers(state)
     for last in range(graph.num_vertices - 1, -1, -1):
         highest = ranking.gains[ranking.order[last]]
         if highest == 0:
@@ -47,7 +47,7 @@ def _cover(lists: Adjacency, state: _Ranking, rng: Rng, covering: NDArray[np.boo
         vertex = ranking.order[last - below(rng, last + 1 - ranking.firsts[highest])]
         _move(ranking, vertex, last)
         covering[vertex] = True
-        for arc in range(graph.starts[vertex], graph.starts[vertex + 1]):
+        for arc in arcs(graph, vertex):
             neighbour = graph.heads[arc]
             if not covering[neighbour]:
                 gain = ranking.gains[neighbour]
@@ -57,6 +57,6 @@ def _cover(lists: Adjacency, state: _Ranking, rng: Rng, covering: NDArray[np.boo
 
     for vertex in range(graph.num_vertices):
         needed = False
-        for arc in range(graph.starts[vertex], graph.starts[vertex + 1]):
+        for arc in arcs(graph, vertex):
             needed |= not covering[graph.heads[arc]]
         covering[vertex] &= needed

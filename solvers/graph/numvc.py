@@ -30,13 +30,13 @@ from solvers.graph.weighted_cover import (
     weighted_cover,
 )
 from solvers.rng import Rng, below, seeded
-from solvers.sat.pointers import bare
 from solvers.search import drive
+from solvers.vectors import pointers
 
 _STEPS, _NEWEST, _BEST_SIZE, _BEST_STEP = range(4)
 
 # Weights are also forgotten when one vertex's reach this, so that no score can overflow.
-_MAX_LOAD = OUTSIDE // 2
+_MAX_BURDEN = OUTSIDE // 2
 
 
 class _State(NamedTuple):
@@ -86,7 +86,7 @@ def _step(search: _State) -> None:
 
 @kernel
 def _run(state: _State, until: int) -> None:
-    search = bare(state)
+    search = pointers(state)
     cover, marks, tally = search.cover, search.marks, search.cover.tally
     while True:
         if tally[UNCOVERED] == 0:
@@ -98,7 +98,7 @@ def _run(state: _State, until: int) -> None:
             remove(cover, cheapest(cover))
         elif marks[_STEPS] < until:
             _step(search)
-            if tally[TOTAL_WEIGHT] >= search.max_weight or tally[HEAVIEST] >= _MAX_LOAD:
+            if tally[TOTAL_WEIGHT] >= search.max_weight or tally[HEAVIEST] >= _MAX_BURDEN:
                 scale_weights(state.cover, search.rho)
         else:
             return

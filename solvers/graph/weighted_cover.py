@@ -6,14 +6,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from problems.jit import helper, kernel
-from solvers.graph.adjacency import Adjacency
-from solvers.sat.pointers import bare
+from solvers.graph.adjacency import Adjacency, arcs
+from solvers.vectors import aligned_zeros, either, equal, flags, load, lowest_bit, pointers
 
 # Places in `Cover.tally`.
 SIZE, UNCOVERED, TOTAL_WEIGHT, HEAVIEST = range(4)
 
 OUTSIDE = 1 << 31
-_BLOCK = 128
+_LANES = 32
+_BLOCK = 4 * _LANES
 
 
 class Cover(NamedTuple):
@@ -24,7 +25,7 @@ class Cover(NamedTuple):
     # adding it would gain. A vertex that is itself outside has OUTSIDE added, as has the padding,
     # so the smallest score belongs to the set's cheapest vertex.
     scores: NDArray[np.uint32]
-    loads: NDArray[np.int64]  # the weight of all of a vertex's edges, which bounds its score
+    burdens: NDArray[np.int64]  # the weight of all of a vertex's edges, which bounds its score
     moved_at: NDArray[np.int64]
     may_enter: NDArray[np.uint8]  # whether a neighbour has moved since the vertex left
     uncovered: NDArray[np.int32]  # one arc of each uncovered edge
@@ -34,14 +35,15 @@ class Cover(NamedTuple):
 def weighted_cover(graph: Adjacency, covering: NDArray[np.bool_]) -> Cover:
     """Start from a true cover, with every weight at 1."""
     size, blocks = graph.num_vertices, -(-graph.num_vertices // _BLOCK)
-    scores = np.full(blocks * _BLOCK, OUTSIDE, np.uint32)
+    scores = aligned_zeros(blocks * _BLOCK, np.uint32)
+    scores[:] = OUTSIDE
     scores[:size][covering] = 0
     cover = Cover(
         graph,
         tally=np.array([covering.sum(), 0, 0, 0], np.int64),
         weights=np.ones(2 * graph.num_edges, np.uint32),
         scores=scores,
-        loads=np.empty(size, np.int64),
+        burdens=np.empty(size, np.int64),
         moved_at=np.zeros(size, np.int64),
         may_enter=np.ones(size, np.uint8),
         uncovered=np.empty(graph.num_edges, np.int32),
@@ -54,17 +56,17 @@ def weighted_cover(graph: Adjacency, covering: NDArray[np.bool_]) -> Cover:
 @kernel
 def scale_weights(state: Cover, factor: float) -> None:
     """Multiply every weight, rounding down, and work out all that follows from the weights."""
-    cover = bare(state)
+    cover = pointers(state)
     graph, total, heaviest = cover.graph, 0, 0
     for vertex in range(graph.num_vertices):
-        score, load = cover.scores[vertex] & OUTSIDE, 0
-        for arc in range(graph.starts[vertex], graph.starts[vertex + 1]):
+        score, burden = cover.scores[vertex] & OUTSIDE, 0
+        for arc in arcs(graph, vertex):
             weight = int(cover.weights[arc] * factor)
             cover.weights[arc] = weight
-            load += weight
+            burden += weight
             score += weight * (cover.scores[graph.heads[arc]] >= OUTSIDE)
-        cover.scores[vertex], cover.loads[vertex] = score, load
-        total, heaviest = total + load, max(heaviest, load)
+        cover.scores[vertex], cover.burdens[vertex] = score, burden
+        total, heaviest = total + burden, max(heaviest, burden)
     cover.tally[TOTAL_WEIGHT], cover.tally[HEAVIEST] = total // 2, heaviest
 
 
@@ -74,33 +76,40 @@ def ends(cover: Cover, arc: int) -> tuple[int, int]:
 
 
 @helper
-def cheapest(cover: Cover) -> int:
-    """The vertex of the lowest score; of several, the one that has been still for longest.
-
-    This is most of a step's work. Plain minima of fixed-size blocks compile to vector
-    instructions, and only the blocks that hold the lowest score are then searched.
-    """
-    blocks = (cover.graph.num_vertices + _BLOCK - 1) // _BLOCK
-    lowest = np.uint32(0xFFFFFFFF)
+def _lowest_score(cover: Cover, blocks: int) -> int:
+    """Also notes each block's own. A plain minimum of fixed length compiles to vector code."""
+    lowest = np.uint32(OUTSIDE)
     for block in range(blocks):
-        least = np.uint32(0xFFFFFFFF)
+        least = np.uint32(OUTSIDE)
         for offset in range(_BLOCK):
             least = min(least, cover.scores[block * _BLOCK + offset])
         cover.block_minima[block] = least
         lowest = min(lowest, least)
-    chosen, oldest = 0, 1 << 62
+    return int(lowest)
+
+
+@helper
+def cheapest(cover: Cover) -> int:
+    """The vertex of the lowest score; of several, the one that has been still for longest."""
+    blocks = (cover.graph.num_vertices + _BLOCK - 1) // _BLOCK
+    lowest, chosen, oldest = _lowest_score(cover, blocks), 0, 1 << 62
     for block in range(blocks):
-        if cover.block_minima[block] == lowest:
-            for vertex in range(block * _BLOCK, (block + 1) * _BLOCK):
-                if cover.scores[vertex] == lowest and cover.moved_at[vertex] < oldest:
-                    chosen, oldest = vertex, cover.moved_at[vertex]
+        if cover.block_minima[block] != lowest:
+            continue
+        for first in range(block * _BLOCK, (block + 1) * _BLOCK, _LANES):
+            tied = flags(equal(load(cover.scores, first), lowest))
+            while tied:
+                vertex = first + lowest_bit(tied)
+                tied &= tied - 1
+                chosen = either(cover.moved_at[vertex] < oldest, vertex, chosen)
+                oldest = min(oldest, cover.moved_at[vertex])
     return chosen
 
 
 @helper
 def remove(cover: Cover, vertex: int) -> None:
     graph, count = cover.graph, cover.tally[UNCOVERED]
-    for arc in range(graph.starts[vertex], graph.starts[vertex + 1]):
+    for arc in arcs(graph, vertex):
         neighbour = graph.heads[arc]
         score = cover.scores[neighbour]
         cover.scores[neighbour] = score + cover.weights[arc]
@@ -117,7 +126,7 @@ def remove(cover: Cover, vertex: int) -> None:
 @helper
 def add(cover: Cover, vertex: int) -> None:
     graph, count = cover.graph, 0
-    for arc in range(graph.starts[vertex], graph.starts[vertex + 1]):
+    for arc in arcs(graph, vertex):
         cover.scores[graph.heads[arc]] -= cover.weights[arc]
     for index in range(cover.tally[UNCOVERED]):
         arc = cover.uncovered[index]
@@ -141,6 +150,6 @@ def weigh_uncovered(cover: Cover) -> None:
             vertex = cover.graph.heads[way]
             cover.weights[way] += 1
             cover.scores[vertex] += 1
-            cover.loads[vertex] += 1
-            cover.tally[HEAVIEST] = max(cover.tally[HEAVIEST], cover.loads[vertex])
+            cover.burdens[vertex] += 1
+            cover.tally[HEAVIEST] = max(cover.tally[HEAVIEST], cover.burdens[vertex])
     cover.tally[TOTAL_WEIGHT] += cover.tally[UNCOVERED]

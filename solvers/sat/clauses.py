@@ -10,9 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from problems import Cnf, Unsupported
-from problems.jit import kernel
+from problems.jit import helper, kernel
 
 _MAX_SIZE = 2**31 - 1
+_GROUPS = 512
+_SHORT = 8  # up to this length, comparing literals in pairs beats a table that misses the cache
 
 
 class Clauses(NamedTuple):
@@ -46,7 +48,10 @@ def indexed(num_variables: int, literals: NDArray[np.int32], starts: NDArray[np.
     """Add occurrence lists to clauses that are tidy already."""
     occurrences = np.empty(len(literals), np.int32)
     occurrence_starts = np.zeros(2 * num_variables + 1, np.int32)
-    _list_occurrences(literals, starts, occurrences, occurrence_starts)
+    # Sorting roughly first lets the exact sort work within the cache.
+    pairs, shift = np.empty(len(literals), np.int64), (2 * num_variables // _GROUPS).bit_length()
+    _group(literals, starts, shift, np.zeros(_GROUPS + 1, np.int64), pairs)
+    _list_occurrences(pairs, occurrences, occurrence_starts)
     empty = bool((starts[1:] == starts[:-1]).any())
     return Clauses(
         num_variables, len(starts) - 1, empty, literals, starts, occurrences, occurrence_starts
@@ -59,6 +64,12 @@ def model(true: NDArray[Any]) -> list[int]:
     return np.where(true, numbers, -numbers).tolist()
 
 
+@helper
+def span(starts: NDArray[np.int32], index: int) -> range:
+    """The places of a clause or an occurrence list; in 64 bits, which index at no extra cost."""
+    return range(np.int64(starts[index]), np.int64(starts[index + 1]))
+
+
 @kernel
 def _tidy(
     given: NDArray[np.int32],
@@ -69,12 +80,18 @@ def _tidy(
 ) -> int:
     kept = size = 0
     for number in range(1, len(offsets)):
-        tautology = False
-        for at in range(offsets[number - 1], offsets[number]):
-            literal = 2 * abs(given[at]) - 2 + (given[at] < 0)
-            tautology |= last_seen[literal ^ 1] == number
-            if last_seen[literal] != number:
+        first, last, tautology = offsets[number - 1], offsets[number], False
+        for at in range(first, last):
+            literal, repeated = 2 * abs(given[at]) - 2 + (given[at] < 0), False
+            if last - first <= _SHORT:
+                for earlier in range(first, at):
+                    repeated |= given[earlier] == given[at]
+                    tautology |= given[earlier] == -given[at]
+            else:
+                repeated = last_seen[literal] == number
+                tautology |= last_seen[literal ^ 1] == number
                 last_seen[literal] = number
+            if not repeated:
                 literals[size] = literal
                 size += 1
         if tautology:
@@ -86,19 +103,35 @@ def _tidy(
 
 
 @kernel
-def _list_occurrences(
+def _group(
     literals: NDArray[np.int32],
     starts: NDArray[np.int32],
-    occurrences: NDArray[np.int32],
-    bounds: NDArray[np.int32],
+    shift: int,
+    next_free: NDArray[np.int64],
+    pairs: NDArray[np.int64],
 ) -> None:
+    """List each literal * 2**32 + its clause, in order of the literals' leading bits."""
     for at in range(len(literals)):
-        bounds[literals[at]] += 1
+        next_free[(literals[at] >> shift) + 1] += 1
+    for group in range(1, len(next_free)):
+        next_free[group] += next_free[group - 1]
+    for clause in range(len(starts) - 1):
+        for at in range(starts[clause], starts[clause + 1]):
+            group = literals[at] >> shift
+            pairs[next_free[group]] = np.int64(literals[at]) << 32 | clause
+            next_free[group] += 1
+
+
+@kernel
+def _list_occurrences(
+    pairs: NDArray[np.int64], occurrences: NDArray[np.int32], bounds: NDArray[np.int32]
+) -> None:
+    for at in range(len(pairs)):
+        bounds[pairs[at] >> 32] += 1
     for literal in range(1, len(bounds)):
         bounds[literal] += bounds[literal - 1]
     # Filling each list from its end leaves its bound at its start.
-    for clause in range(len(starts) - 2, -1, -1):
-        for at in range(starts[clause], starts[clause + 1]):
-            place = bounds[literals[at]] - 1
-            bounds[literals[at]] = place
-            occurrences[place] = clause
+    for at in range(len(pairs) - 1, -1, -1):
+        literal = pairs[at] >> 32
+        bounds[literal] -= 1
+        occurrences[bounds[literal]] = pairs[at] & 0xFFFFFFFF

@@ -13,8 +13,8 @@ from problems.jit import helper, kernel
 from problems.params import Param
 from solvers.base import Answer
 from solvers.rng import Rng, below, next_word
-from solvers.sat.clauses import Clauses, model
-from solvers.sat.pointers import bare
+from solvers.sat.clauses import Clauses, model, span
+from solvers.vectors import pointers
 
 RESTART = Param("restart", int, None, "steps between fresh random assignments; never if unset", 1)
 
@@ -113,18 +113,20 @@ class LocalSearch:
 
 @kernel
 def _assign_at_random(state: Walk) -> None:
-    walk = bare(state)
+    walk = pointers(state)
     clauses = walk.clauses
     for variable in range(clauses.num_variables):
         walk.values[variable] = next_word(walk.rng) >> np.uint64(63)
-    false = 0
     for clause in range(clauses.num_clauses):
         support = 0
-        for at in range(clauses.starts[clause], clauses.starts[clause + 1]):
+        for at in span(clauses.starts, clause):
             literal = clauses.literals[at]
             true = (walk.values[literal >> 1] ^ literal) & 1
             support = (support + true * _ONE) ^ (true * (literal >> 1))
         walk.support[clause] = support
+    false = 0
+    for clause in range(clauses.num_clauses):  # apart, so that each loop's cache misses overlap
+        support = walk.support[clause]
         walk.breaks[support & _LOW] += support >> 32 == 1
         walk.false_clauses[false], walk.places[clause] = clause, false
         false += support == 0
@@ -141,14 +143,15 @@ def next_clause(walk: Walk) -> tuple[int, int]:
     """Begin a step: draw a false clause, and return where its literals start and end."""
     walk.tally[STEPS] += 1
     clause = walk.false_clauses[below(walk.rng, walk.tally[FALSE])]
-    return walk.clauses.starts[clause], walk.clauses.starts[clause + 1]
+    places = span(walk.clauses.starts, clause)
+    return places.start, places.stop
 
 
 @helper
 def makes(walk: Walk, literal: int) -> int:
     """How many false clauses hold this literal."""
-    bounds, count = walk.clauses.occurrence_starts, 0
-    for at in range(bounds[literal], bounds[literal + 1]):
+    count = 0
+    for at in span(walk.clauses.occurrence_starts, literal):
         count += walk.support[walk.clauses.occurrences[at]] == 0
     return count
 
@@ -165,7 +168,7 @@ def flip(walk: Walk, literal: int) -> None:
     walk.values[variable] ^= 1
 
     made = 0
-    for at in range(bounds[literal], bounds[literal + 1]):
+    for at in span(bounds, literal):
         clause = occurrences[at]
         support = walk.support[clause]
         walk.support[clause] = (support + _ONE) ^ variable
@@ -178,7 +181,7 @@ def flip(walk: Walk, literal: int) -> None:
         walk.false_clauses[place], walk.places[last] = last, place
 
     still_false = false
-    for at in range(bounds[literal ^ 1], bounds[(literal ^ 1) + 1]):
+    for at in span(bounds, literal ^ 1):
         clause = occurrences[at]
         support = (walk.support[clause] - _ONE) ^ variable
         walk.support[clause] = support

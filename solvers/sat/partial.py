@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from problems.jit import helper, kernel
-from solvers.sat.clauses import Clauses
-from solvers.sat.pointers import bare
+from solvers.sat.clauses import Clauses, span
+from solvers.vectors import pointers
 
 # Places in `Partial.tally`: the trail's length, how much of it has been followed up, and whether
 # a clause has become false.
@@ -51,7 +51,7 @@ def assign(partial: Partial, literal: int) -> None:
 def _force(partial: Partial, clause: int) -> None:
     """Satisfy a clause in which at most one literal is not false."""
     clauses = partial.clauses
-    for at in range(clauses.starts[clause], clauses.starts[clause + 1]):
+    for at in span(clauses.starts, clause):
         literal = clauses.literals[at]
         if not partial.true[literal ^ 1]:
             if not partial.true[literal]:
@@ -65,7 +65,7 @@ def follow_up(partial: Partial) -> None:
     """Take the next literal on the trail, and set those that it forces."""
     clauses, false = partial.clauses, partial.trail[partial.tally[FOLLOWED]] ^ 1
     partial.tally[FOLLOWED] += 1
-    for at in range(clauses.occurrence_starts[false], clauses.occurrence_starts[false + 1]):
+    for at in span(clauses.occurrence_starts, false):
         clause = clauses.occurrences[at]
         partial.remaining[clause] -= 1
         if partial.remaining[clause] <= 1:
@@ -74,7 +74,7 @@ def follow_up(partial: Partial) -> None:
 
 @kernel
 def _set_units(state: Partial) -> None:
-    partial = bare(state)
+    partial = pointers(state)
     for clause in range(partial.clauses.num_clauses):
         if partial.remaining[clause] <= 1:
             _force(partial, clause)
@@ -83,7 +83,7 @@ def _set_units(state: Partial) -> None:
 @kernel
 def fix(state: Partial, literals: NDArray[np.int64]) -> None:
     """Set each literal whose variable is still free when its turn comes, and all that follows."""
-    partial, turn = bare(state), 0
+    partial, turn = pointers(state), 0
     while not partial.tally[CONTRADICTED]:
         if partial.tally[FOLLOWED] < partial.tally[SET]:
             follow_up(partial)

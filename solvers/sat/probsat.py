@@ -14,8 +14,8 @@ from solvers.base import Answer, Request, Solver
 from solvers.rng import seeded, uniform
 from solvers.sat.clauses import Clauses, prepare
 from solvers.sat.flips import RESTART, LocalSearch, Walk, flip, next_clause, unfinished
-from solvers.sat.pointers import bare
 from solvers.search import drive
+from solvers.vectors import pointers
 
 _CB_BY_LENGTH = {3: 2.06, 4: 2.85, 5: 3.7, 6: 5.1, 7: 5.4}
 
@@ -51,7 +51,7 @@ def _choose(walk: Walk, start: int, end: int, odds: _Odds) -> int:
 
 @kernel
 def _run(state: Walk, until: int, table: _Odds) -> None:
-    walk, odds = bare(state), bare(table)
+    walk, odds = pointers(state), pointers(table)
     while unfinished(walk, until):
         start, end = next_clause(walk)
         flip(walk, _choose(walk, start, end, odds))

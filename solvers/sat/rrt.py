@@ -19,13 +19,13 @@ from solvers.sat.flips import (
     next_clause,
     unfinished,
 )
-from solvers.sat.pointers import bare
 from solvers.search import drive
+from solvers.vectors import pointers
 
 
 @kernel
 def _run(state: Walk, until: int, deviation: int) -> None:
-    walk = bare(state)
+    walk = pointers(state)
     while unfinished(walk, until):
         start, end = next_clause(walk)
         literal = walk.clauses.literals[start + below(walk.rng, end - start)]

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from problems.jit import helper, kernel
 from solvers.rng import Rng, below, uniform
 from solvers.sat.clauses import Clauses
-from solvers.sat.pointers import bare
+from solvers.vectors import pointers
 
 # No warning is ever quite certain, so that any one can be divided out of a product again.
 _LEAST_SILENCE = 1e-15
@@ -40,7 +40,7 @@ def random_surveys(clauses: Clauses, rng: Rng) -> Surveys:
         clauses.starts.copy(),
         silences=np.empty(len(clauses.literals)),
         unwarned=np.empty(2 * clauses.num_variables),
-        order=np.empty(clauses.num_clauses, np.int32),
+        order=np.arange(clauses.num_clauses, dtype=np.int32),
         refusals=np.empty(longest),
         leading=np.empty(longest),
     )
@@ -74,7 +74,7 @@ def _randomise(silences: NDArray[np.float64], rng: Rng) -> None:
 
 @kernel
 def _compact(state: Surveys, num_clauses: int, true: NDArray[np.uint8]) -> int:
-    surveys = bare(state)
+    surveys = pointers(state)
     kept = size = start = 0
     for clause in range(num_clauses):
         end, satisfied = surveys.starts[clause + 1], 0
@@ -119,7 +119,7 @@ def _update(surveys: Surveys, clause: int) -> float:
 @kernel
 def sweep(state: Surveys, first: int, last: int) -> float:
     """Make these updates of a sweep over the clauses in random order; the largest change."""
-    surveys, num_clauses = bare(state), len(state.order)
+    surveys, num_clauses = pointers(state), len(state.order)
     if first == 0:
         # Afresh, since a product that has underflowed would never recover by division.
         for literal in range(len(state.unwarned)):

@@ -19,8 +19,8 @@ from solvers.sat.partial import (
     is_free,
     partial_assignment,
 )
-from solvers.sat.pointers import bare
 from solvers.search import drive
+from solvers.vectors import pointers
 
 _UNDRAWN, _CHOICES = range(2)
 
@@ -29,7 +29,7 @@ _UNDRAWN, _CHOICES = range(2)
 def _run(
     state: Partial, rng: Rng, pool: NDArray[np.int32], counts: NDArray[np.int64], until: int
 ) -> None:
-    partial = bare(state)
+    partial = pointers(state)
     while partial.tally[FOLLOWED] < until and not partial.tally[CONTRADICTED]:
         if partial.tally[FOLLOWED] < partial.tally[SET]:
             follow_up(partial)

@@ -7,8 +7,8 @@ from solvers.base import Answer, Request, Solver
 from solvers.rng import Rng, below, seeded, uniform
 from solvers.sat.clauses import Clauses, prepare
 from solvers.sat.flips import RESTART, LocalSearch, Walk, flip, makes, next_clause, unfinished
-from solvers.sat.pointers import bare
 from solvers.search import drive
+from solvers.vectors import pointers
 
 NOISE = Param("noise", float, 0.5, "chance that a flip is random and not greedy", 0, 1)
 
@@ -34,7 +34,7 @@ def _choose(walk: Walk, start: int, end: int, noise: float, freebie: bool, net: 
 
 @kernel
 def _run(state: Walk, until: int, noise: float, freebie: bool, net: bool) -> None:
-    walk = bare(state)
+    walk = pointers(state)
     while unfinished(walk, until):
         start, end = next_clause(walk)
         flip(walk, _choose(walk, start, end, noise, freebie, net))
