@@ -4,7 +4,7 @@ Literal v is stored as 2v and its negation as 2v + 1. A clause is named by the p
 literal in `arena`; the three entries before it are its header.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,7 +15,7 @@ from problems.jit import helper, kernel
 
 SIZE, FLAGS, PIVOT = -1, -2, -3
 ACTIVE, CORE = 1, 2
-NO_CLAUSE = np.int64(0)  # a plain 0 would have each helper compiled again for that value
+NO_CLAUSE: Any = np.int64(0)  # a plain 0 would have each helper compiled again for that value
 _HEADER = 3
 _MAX_ARENA = 2**31 - 1
 
@@ -112,7 +112,7 @@ def _fill(
         if not deletes[step]:
             arena[clause + SIZE], arena[clause + FLAGS] = size, 0
             arena[clause + PIVOT] = arena[clause] if size else 0
-            clause += size + _HEADER
+            clause += int(size) + _HEADER
 
 
 @helper

@@ -87,7 +87,7 @@ def _scan_text(data: NDArray[np.uint8], steps: Steps, frat: bool) -> tuple[int, 
             in_comment = byte != _NEWLINE
             used = used if in_comment else at + 1
         elif _ZERO <= byte <= _NINE:
-            number = 10 * number + np.int64(byte) - _ZERO
+            number = 10 * number + byte - _ZERO
             digits += 1
             if number > MAX_INDEX:
                 return count, used, at
@@ -128,7 +128,7 @@ def _scan_binary(data: NDArray[np.uint8], steps: Steps) -> tuple[int, int, int]:
     count = used = filled = size = number = shift = 0
     deleting = False
     for at in range(len(data)):
-        byte = np.int64(data[at])
+        byte = data[at]
         if at == used:
             deleting = byte == _DELETE
             if not deleting and byte != _ADD:

@@ -2,7 +2,7 @@
 
 import re
 
-from problems import Cnf, Graph, InputError, Problem
+from problems import Cnf, Graph, InputError, Problem, Solution
 from solvers.base import Answer
 
 _EXCERPT_BYTES = 2000  # of the head, and again of the tail
@@ -16,8 +16,8 @@ _EXIT_CODES = {10: "sat", 20: "unsat"}
 class OutputReader:
     """Keeps the `s` and `v` lines whole, and only the two ends of everything else."""
 
-    def __init__(self, problem: Problem) -> None:
-        self._problem = problem
+    def __init__(self, problem: Problem, target: int | None, *, told_target: bool) -> None:
+        self._problem, self._target, self._told_target = problem, target, told_target
         self._room = _longest_answer(problem)
         self._head = self._tail = b""
         self._size = 0
@@ -79,8 +79,17 @@ class OutputReader:
         if _EXIT_CODES.get(exit_code, claim.verdict) != claim.verdict:
             raise InputError(f"printed `s {statuses[-1]}`, which its exit code contradicts")
         optimal = isinstance(self._problem, Graph) and statuses[-1].upper() == "OPTIMUM FOUND"
-        details = {"exit_code": exit_code}
-        return Answer(claim.verdict, claim.solution, optimal=optimal, details=details)
+        verdict = claim.verdict
+        # An optimum, or a set from a program that was told no target, does not claim to meet one.
+        if verdict == "sat" and (optimal or not self._told_target) and self._short(claim.solution):
+            verdict = "unknown"
+        return Answer(verdict, claim.solution, optimal=optimal, details={"exit_code": exit_code})
+
+    def _short(self, solution: Solution | None) -> bool:
+        graph = self._problem
+        if not isinstance(graph, Graph) or solution is None:
+            return False
+        return bool(graph.check(solution)) and not graph.check(solution, self._target)
 
     def _refuse_silence(self, exit_code: int) -> None:
         """Without an `s` line, only a clean exit after nothing but comments means "unknown"."""

@@ -8,7 +8,7 @@ import shutil
 from dataclasses import dataclass
 from pathlib import Path
 
-from problems import Graph, InputError, Kind, Problem, Unsupported
+from problems import Goal, Graph, InputError, Kind, Problem, Unsupported
 from problems.errors import unknown_name
 from problems.graph import GOAL_NAMES
 from solvers.external.output import OutputReader
@@ -66,7 +66,7 @@ class Program:
 
     @property
     def gives_proofs(self) -> bool:
-        return any("{proof}" in argument for argument in self.command)
+        return self._has("{proof}")
 
     def write_instance(self, problem: Problem, folder: Path) -> Path:
         """Write the file, whose name must be kept. `Unsupported` for a goal the program lacks.
@@ -92,7 +92,7 @@ class Program:
                 f"{GOAL_NAMES[graph.goal]}"
             )
         # The cliques of a graph are the independent sets of its complement, vertex for vertex.
-        goal = "clique" if graph.goal == "mis" else "mis"
+        goal: Goal = "clique" if graph.goal == "mis" else "mis"
         return Graph(graph.num_vertices, graph.complement_edges(), goal)
 
     def arguments(
@@ -127,8 +127,12 @@ class Program:
         except OSError as error:
             raise InputError(f"cannot read the program {name!r}: {error.strerror}") from None
 
-    def reader(self, problem: Problem) -> OutputReader:
-        return OutputReader(problem)
+    def reader(self, problem: Problem, target: int | None = None) -> OutputReader:
+        """A reader for one run, given the target that `arguments` was."""
+        return OutputReader(problem, target, told_target=self._has("{target}"))
+
+    def _has(self, placeholder: str) -> bool:
+        return any(placeholder in argument for argument in self.command)
 
 
 def _why_not(name: str) -> str:

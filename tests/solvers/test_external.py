@@ -164,6 +164,24 @@ def test_only_a_graphs_optimum_is_a_claim_of_optimality():
 
 
 @pytest.mark.parametrize(
+    ("argument", "output", "verdict"),
+    [
+        ("{target}", b"s SATISFIABLE\nv 1\n", "sat"),  # a false claim, for the checker to catch
+        ("{target}", b"s OPTIMUM FOUND\nv 1\n", "unknown"),
+        ("-q", b"s SATISFIABLE\nv 1\n", "unknown"),
+        ("-q", b"s SATISFIABLE\nv 1 3\n", "sat"),
+        ("-q", b"s SATISFIABLE\nv 1 2\n", "sat"),
+    ],
+)
+def test_a_set_short_of_the_target_is_a_claim_only_if_the_target_was_told(
+    argument, output, verdict
+):
+    reader = Program(("x", argument), "graph").reader(PATH, 2)
+    reader.feed(output)
+    assert reader.answer(0).verdict == verdict
+
+
+@pytest.mark.parametrize(
     ("start", "flood"),
     [(b"", b"c x\n"), (b"", b"x"), (b"", b"\n"), (b"", b"v 1 2 3 4 5 6 7 8 9\n"), (b"v ", b"1 ")],
 )
