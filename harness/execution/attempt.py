@@ -8,8 +8,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from harness.execution.call import Call, Controls
+from harness.execution.call import Call
 from harness.execution.case import Case
+from harness.execution.host import Controls, Host
 from harness.limits import Limits
 from harness.store.environment import cpu_name, host_name
 from harness.store.record import Record
@@ -52,6 +53,20 @@ def compile_for(solver: Solver, case: Case, request: Request) -> float:
     return time.process_time() - started
 
 
+def stage(
+    solver: Solver, case: Case, request: Request, reports: bool = False
+) -> Callable[[Controls], Answer]:
+    """In the host, before the clock starts: all that is not the solver's own work."""
+    given = solver.hand_over(case.encoded.problem, request)
+
+    def work(controls: Controls) -> Answer:
+        report = controls.report if reports else None
+        timed = replace(request, should_stop=controls.should_stop, on_progress=report)
+        return solver.solve(given, timed)
+
+    return work
+
+
 def start(
     solver: Solver,
     case: Case,
@@ -59,18 +74,15 @@ def start(
     limits: Limits,
     on_progress: Callable[[int, str], None] | None = None,
 ) -> Call:
-    def work(given: Any, controls: Controls) -> Answer:
-        report = controls.report if on_progress else None
-        timed = replace(request, should_stop=controls.should_stop, on_progress=report)
-        return solver.solve(given, timed)
+    """One run in a fresh host."""
 
-    return Call(
-        lambda: solver.hand_over(case.encoded.problem, request),
-        work,
-        limits,
-        solver.interruptible,
-        on_progress or (lambda steps, text: None),
-    )
+    def warm_and_stage(order: None) -> Callable[[Controls], Answer]:
+        # A fork has to fault in every page that it touches, at a cost of milliseconds.
+        with contextlib.suppress(Unsupported):
+            warm_up(solver, case.encoded.problem, request)
+        return stage(solver, case, request, on_progress is not None)
+
+    return Call(Host(warm_and_stage, solver.interruptible), limits, on_report=on_progress)
 
 
 def describe(record: Record, case: Case) -> Record:

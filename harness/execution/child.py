@@ -4,13 +4,11 @@ import os
 import select
 import signal
 import time
-import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from harness.execution import processes
 from harness.limits import Limits
 
 Failure = Literal["timeout", "memout", "error", "unsupported"]
@@ -46,7 +44,6 @@ class Child(ABC):
         self.readers: dict[int, Callable[[], bool]] = {}  # each returns False at the end of file
         self.exit_code: int | None = None
         self._asked_to_stop: float | None = None
-        self.pid = 0
 
     @abstractmethod
     def usage(self) -> Usage:
@@ -61,27 +58,6 @@ class Child(ABC):
 
     @abstractmethod
     def outcome(self) -> Outcome: ...
-
-    def fork(self, body: Callable[[], object]) -> None:
-        parent = os.getpid()
-        # Until the child has its own handlers, a signal would run the parent's in it.
-        mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT, signal.SIGTERM})
-        try:
-            with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
-                self.pid = os.fork()
-            if self.pid == 0:
-                try:
-                    os.setsid()
-                    processes.die_with(parent)
-                    for number in (signal.SIGINT, signal.SIGTERM):
-                        signal.signal(number, signal.SIG_DFL)
-                    signal.pthread_sigmask(signal.SIG_SETMASK, ())
-                    body()
-                    os._exit(0)
-                finally:
-                    os._exit(1)
-        finally:
-            signal.pthread_sigmask(signal.SIG_SETMASK, mask)
 
     def stop(self) -> None:
         """TERM now, and KILL if called again after the grace period."""

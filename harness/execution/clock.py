@@ -6,13 +6,12 @@ import sys
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any
 
 import psutil
 
 from harness.execution.child import Usage
-from harness.execution.processes import MAXRSS_BYTES
+from harness.execution.processes import MAXRSS_BYTES, forget_peak
 
 
 @dataclass(frozen=True)
@@ -32,28 +31,31 @@ class Origin:
 
 
 class Clock:
-    """Starts when made. `announce` gets each new origin, and None whenever the clock pauses."""
+    """Runs inside a `with`. `announce` gets each new origin, and None whenever the clock pauses."""
 
     def __init__(self, announce: Callable[[Origin | None], None]) -> None:
+        self.used = Usage()
         self.compile_seconds = 0.0
         self._announce = announce
         self._depth = 0
         self._paused_at = (0.0, 0.0)
+        self._listening = contextlib.ExitStack()
+
+    def __enter__(self) -> None:
         self._pause_for_compilation()
-        with contextlib.suppress(OSError):
-            Path("/proc/self/clear_refs").write_text("5")  # forget the peak so far
+        forget_peak()
         resident = psutil.Process().memory_info().rss
-        self._origin = Origin(time.process_time(), time.monotonic(), resident)
-        announce(self._origin)
+        self._announce(Origin(time.process_time(), time.monotonic(), resident))
         # Announcing wakes the supervisor, which is not the solver's doing.
         self._origin = Origin(time.process_time(), time.monotonic(), resident)
 
+    def __exit__(self, *exception: object) -> None:
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * MAXRSS_BYTES
+        self.used = self._origin.usage(time.process_time(), peak)
+        self._listening.close()
+
     def cpu_seconds(self) -> float:
         return time.process_time() - self._origin.cpu_seconds
-
-    def usage(self) -> Usage:
-        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * MAXRSS_BYTES
-        return self._origin.usage(time.process_time(), peak)
 
     def _pause(self, _event: Any) -> None:
         self._depth += 1
@@ -78,4 +80,4 @@ class Clock:
         if events := sys.modules.get("numba.core.event"):
             listener = events.TimingListener()
             listener.on_start, listener.on_end = self._pause, self._resume
-            events.register("numba:compiler_lock", listener)
+            self._listening.enter_context(events.install_listener("numba:compiler_lock", listener))

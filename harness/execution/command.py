@@ -13,7 +13,7 @@ import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from harness.execution import processes
+from harness.execution import processes, resident
 from harness.execution.child import Child, Outcome, Usage
 from harness.limits import Limits
 
@@ -27,6 +27,7 @@ class Command(Child):
         self, arguments: Sequence[str], folder: Path, limits: Limits, feed: Callable[[bytes], None]
     ) -> None:
         super().__init__(limits)
+        resident.dismiss()
         self._feed = feed
         self._errors = b""
         self._reaped_seconds = self._cpu_seconds = 0.0
@@ -37,10 +38,12 @@ class Command(Child):
         output, output_end = os.pipe()
         errors, errors_end = os.pipe()
         executed, executed_end = os.pipe()
-        self.fork(lambda: _execute(arguments, folder, limits, output_end, errors_end))
+        self.pid = processes.fork(
+            lambda: _execute(arguments, folder, limits, output_end, errors_end)
+        )
         for descriptor in (output_end, errors_end, executed_end):
             os.close(descriptor)
-        os.read(executed, 1)  # returns at the exec, until which the child's memory is ours
+        os.read(executed, 1)  # returns at the exec; until then its memory is ours
         os.close(executed)
         self._started = time.monotonic()
         self.readers = {output: lambda: self._pass_on(output), errors: lambda: self._keep(errors)}
@@ -50,9 +53,9 @@ class Command(Child):
 
     def usage(self) -> Usage:
         if self._ended is None:
-            seconds, resident = processes.measure(processes.descendants())
+            seconds, held = processes.measure(processes.descendants())
             self._cpu_seconds = max(self._cpu_seconds, self._reaped_seconds + seconds)
-            self._peak = max(self._peak, resident, processes.high_water_mark(self.pid))
+            self._peak = max(self._peak, held, processes.high_water_mark(self.pid))
         wall_seconds = (self._ended or time.monotonic()) - self._started
         return Usage(self._cpu_seconds, wall_seconds, self._peak)
 

@@ -1,14 +1,18 @@
 """The task that makes one run: the same code on this machine and on a cluster."""
 
+import os
 import tempfile
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from harness.execution.attempt import compile_for, describe, request_for, start
+from harness.execution import resident
+from harness.execution.attempt import compile_for, describe, request_for, stage, start
 from harness.execution.case import Case, Original, native
 from harness.execution.child import Outcome, wait_for
 from harness.execution.command import Command
+from harness.execution.host import Controls
 from harness.execution.preparation import Form
 from harness.execution.proofs import with_proof_checked
 from harness.execution.verdict import judge
@@ -20,6 +24,7 @@ from harness.suite.entrants import program_of
 from problems import InputError, Unsupported
 from problems.params import resolve
 from solvers import SOLVERS
+from solvers.base import Answer, Request, Solver
 
 
 @dataclass(frozen=True)
@@ -43,9 +48,7 @@ class Job:
         if self.form.refusal:
             refused = self.lost(self.form.refusal)
             return refused if self.form.failed else replace(refused, status="unsupported")
-        original: Original = workspace.get(self.original)
-        encoded = workspace.get(self.form.blob) if self.form.blob else None
-        case = Case(original, encoded or native(original, self._optimises), self.form.seconds)
+        case = self._case(workspace)
         blank = describe(self._blank(), case)
         with tempfile.TemporaryDirectory(dir=workspace.own) as folder:
             proof = Path(folder, "proof.drat") if self.proofs else None
@@ -86,20 +89,45 @@ class Job:
     def _run_solver(
         self, case: Case, proof: Path | None, workspace: Workspace
     ) -> tuple[Outcome, Path | None]:
-        solver = SOLVERS[self.entrant.solver]
-        params = resolve(solver.params, self.entrant.params, solver.name)
-        request = request_for(solver, params, case, self.seed, self.limits, proof)
-        compile_seconds = 0.0
-        if (key := (self.entrant.name, *self.blobs)) not in workspace.warmed:
-            try:
-                compile_seconds = compile_for(solver, case, request)
-            except Exception as error:
-                cause = f"warming up failed: {type(error).__name__}: {error}"
-                return Outcome(failure="error", message=cause), None
-            workspace.warmed.add(key)
-        outcome = wait_for(start(solver, case, request, self.limits))
+        solver, request = self._request(case, proof)
+        try:
+            compile_seconds = self._warm_up(solver, case, request, workspace)
+        except Exception as error:
+            cause = f"warming up failed: {type(error).__name__}: {error}"
+            return Outcome(failure="error", message=cause), None
+        if solver.reproducible and not request.proof and resident.possible():
+            call = resident.call(lambda job: job._stage(workspace), self, self.limits)
+        else:
+            call = start(solver, case, request, self.limits)
+        outcome = wait_for(call)
         compile_seconds += outcome.compile_seconds
         return replace(outcome, compile_seconds=compile_seconds), request.proof
+
+    def _case(self, workspace: Workspace) -> Case:
+        assert self.original
+        original: Original = workspace.get(self.original)
+        encoded = workspace.get(self.form.blob) if self.form.blob else None
+        return Case(original, encoded or native(original, self._optimises), self.form.seconds)
+
+    def _request(self, case: Case, proof: Path | None) -> tuple[Solver, Request]:
+        solver = SOLVERS[self.entrant.solver]
+        params = resolve(solver.params, self.entrant.params, solver.name)
+        return solver, request_for(solver, params, case, self.seed, self.limits, proof)
+
+    def _warm_up(self, solver: Solver, case: Case, request: Request, workspace: Workspace) -> float:
+        # By process, as a fork pays for its first touch of every page even when all is compiled.
+        if (key := (os.getpid(), self.entrant.name, *self.blobs)) in workspace.warmed:
+            return 0.0
+        seconds = compile_for(solver, case, request)
+        workspace.warmed.add(key)
+        return seconds
+
+    def _stage(self, workspace: Workspace) -> Callable[[Controls], Answer]:
+        """In the resident host, which has its own copy of the workspace."""
+        case = self._case(workspace)
+        solver, request = self._request(case, None)
+        self._warm_up(solver, case, request, workspace)
+        return stage(solver, case, request)
 
     def _run_program(
         self, case: Case, proof: Path | None, workspace: Workspace

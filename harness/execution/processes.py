@@ -5,7 +5,8 @@ import ctypes
 import os
 import signal
 import sys
-from collections.abc import Iterable
+import warnings
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 import psutil
@@ -23,11 +24,37 @@ def adopt_orphans() -> None:
         _LIBC.prctl(_PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
 
 
-def die_with(parent: int) -> None:
-    if _LIBC:
-        _LIBC.prctl(_PR_SET_PDEATHSIG, int(signal.SIGKILL), 0, 0, 0)
-    if os.getppid() != parent:
-        os._exit(1)
+def fork(body: Callable[[], object]) -> int:
+    """Run `body` in a child with a session of its own, which dies if this process does."""
+    parent, handled = os.getpid(), (signal.SIGINT, signal.SIGTERM)
+    # Until the child has reset its handlers, a signal would run the parent's in it.
+    mask = signal.pthread_sigmask(signal.SIG_BLOCK, handled)
+    try:
+        with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+            if pid := os.fork():
+                return pid
+        try:
+            os.setsid()
+            if _LIBC:
+                _LIBC.prctl(_PR_SET_PDEATHSIG, int(signal.SIGKILL), 0, 0, 0)
+            for number in handled:
+                signal.signal(number, signal.SIG_DFL)
+            signal.pthread_sigmask(signal.SIG_SETMASK, ())
+            if os.getppid() == parent:
+                body()
+        finally:
+            os._exit(1)
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+
+
+def forget_peak() -> bool:
+    """Start this process's peak memory afresh, if the system allows that."""
+    if _LIBC and hasattr(_LIBC, "malloc_trim"):
+        _LIBC.malloc_trim(0)  # or a run could reuse the last one's memory uncounted
+    with contextlib.suppress(OSError):
+        return bool(Path("/proc/self/clear_refs").write_bytes(b"5"))
+    return False
 
 
 def descendants() -> list[int]:

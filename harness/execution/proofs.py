@@ -11,6 +11,7 @@ from harness.execution.call import Call
 from harness.execution.case import Case
 from harness.execution.child import wait_for
 from harness.execution.command import Command
+from harness.execution.host import Controls, Host
 from harness.limits import Limits
 from harness.store.manifest import Proofs
 from harness.store.record import ProofStatus, Record
@@ -49,14 +50,11 @@ def _by_kernel(cnf: Cnf, proof: Path, limits: Limits) -> tuple[ProofStatus, str 
     from problems.drat import check_proof, warm_up
 
     warm_up()
-    outcome = wait_for(
-        Call(
-            lambda: cnf,
-            lambda formula, controls: check_proof(formula, proof, should_stop=controls.should_stop),
-            limits,
-            interruptible=True,
-        )
-    )
+
+    def work(controls: Controls) -> object:
+        return check_proof(cnf, proof, should_stop=controls.should_stop)
+
+    outcome = wait_for(Call(Host(lambda order: work, interruptible=True), limits))
     if outcome.result is None or outcome.result.status == "unfinished":
         return "unfinished", outcome.message or outcome.result.reason
     return outcome.result.status, outcome.result.reason

@@ -6,14 +6,20 @@ import time
 
 import pytest
 
+from harness.execution import resident
 from harness.execution.call import Call
 from harness.execution.child import wait_for
+from harness.execution.host import Host
 from harness.limits import Limits
 from problems import Unsupported
 
 
 def outcome_of(work, limits, interruptible=False, prepare=lambda: None):
-    return wait_for(Call(prepare, lambda _, controls: work(controls), limits, interruptible))
+    def stage(order):
+        prepare()
+        return work
+
+    return wait_for(Call(Host(stage, interruptible), limits))
 
 
 def burn(seconds):
@@ -86,3 +92,29 @@ def test_a_compilation_that_warm_up_missed_is_not_charged():
     outcome = outcome_of(compiles, Limits(time=0.2, wall=60))
     assert (outcome.failure, outcome.result) == (None, False)
     assert outcome.compile_seconds >= 0.4
+
+
+@pytest.mark.skipif(not resident.possible(), reason="this system cannot reset peak memory")
+def test_a_resident_host_counts_each_run_alone_and_is_replaced_after_a_crash():
+    def stage(order):
+        def work(controls):
+            if order == "crash":
+                os._exit(3)
+            while order == "spin" and not controls.should_stop():
+                pass
+            size = len(b"x" * 2**26) if order == "large" else 0
+            return os.getpid(), controls.should_stop(), size
+
+        return work
+
+    orders = ["large", "spin", "small", "crash", "small"]
+    try:
+        large, spin, small, crash, after = (
+            wait_for(resident.call(stage, order, Limits(time=0.3, wall=60))) for order in orders
+        )
+    finally:
+        resident.dismiss()
+    assert large.usage.peak_memory_bytes > 60 * 2**20 > 10 * small.usage.peak_memory_bytes
+    assert (spin.failure, small.failure, crash.failure) == ("timeout", None, "error")
+    assert small.result == (large.result[0], False, 0)
+    assert after.result[0] != large.result[0]
