@@ -3,11 +3,12 @@
 from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from harness.audit.bookkeeping import check_records, check_tables
 from harness.audit.findings import Audit, run_name
 from harness.audit.recheck import Recheck
-from harness.audit.replay import mismatch, replay_job, replayable, sample
+from harness.audit.replay import is_exact, mismatch, replay_job, replayable, sample
 from harness.execution.cores import physical_cores
 from harness.execution.pool import Pool
 from harness.execution.preparation import Preparation, Prepared
@@ -51,10 +52,11 @@ class _Auditor:
         self._finder = Finder(folder.resolve() / (self._results.manifest.suite_folder or "."))
         self._scope, self._progress, self._audit = scope, progress, Audit()
         self._entrants = {entrant.name: entrant for entrant in self._suite.entrants}
+        self._then, self._now = self._results.manifest.environment.model_dump(), environment()
 
     def run(self) -> Audit:
         records, instances = self._records_in_scope()
-        then, now = self._results.manifest.environment.model_dump(), environment()
+        then, now = self._then, self._now
         self._audit.environment = differences(then, now)
         check_records(self._results, self._audit)
         if self._scope.run is None:
@@ -158,18 +160,23 @@ class _Auditor:
         plan = Plan(self._suite, prepared, self._finder.suite_folder)
         recorded = {record.key: record for record in records}
         allowed = self._scope.allow_commands
-        jobs = (replay_job(plan.job(key), record, allowed) for key, record in recorded.items())
+        same_build = all(self._then[key] == self._now[key] for key in ("system", "packages"))
+        exact = {key: is_exact(record, same_build) for key, record in recorded.items()}
+        jobs = (replay_job(plan.job(key), recorded[key], exact[key], allowed) for key in recorded)
         faults = []
         with self._progress.stage("replayed", len(recorded)) as advance:
             for done, replayed in enumerate(pool.run(jobs), 1):
-                if difference := mismatch(recorded[replayed.key], replayed):
+                if difference := mismatch(recorded[replayed.key], replayed, exact[replayed.key]):
                     faults.append(f"{run_name(replayed.key)}: {difference}")
                 elif self._scope.run:
                     outcome = f"{replayed.steps} steps, {replayed.cpu_seconds:.3f} s"
                     self._audit.checked.append(f"{run_name(replayed.key)}: {outcome}")
                 advance(done, replayed.entrant)
         self._audit.add(sorted(faults), f"{len(recorded):,} replayed runs end as recorded")
+        if loose := sum(not same for same in exact.values()):
+            note = "only the verdict is compared: the solver is a command, or another build"
+            self._audit.notes.append(f"in {loose} replays {note}")
 
 
-def _release(facts: dict) -> tuple[str | None, str | None]:
+def _release(facts: dict[str, Any]) -> tuple[str | None, str | None]:
     return facts["packages"].get("solver-harness"), facts["git_revision"]

@@ -14,17 +14,20 @@ from solvers import SOLVERS
 _PATIENCE, _EXTRA_SECONDS = 20, 30
 
 
-def replayable(record: Record, allow_commands: bool) -> bool:
-    if record.solver not in SOLVERS:
-        return allow_commands and (record.solved or record.status == "unknown")
+def is_exact(record: Record, same_build: bool) -> bool:
+    """Other people's solvers repeat their steps only with the same packages on the same system."""
+    return record.solver in SOLVERS and (same_build or SOLVERS[record.solver].reproducible)
+
+
+def replayable(record: Record, is_command: bool) -> bool:
+    finished = record.solved or record.status == "unknown"
+    if is_command or record.solver not in SOLVERS:
+        return is_command and finished
     solver = SOLVERS[record.solver]
     if solver.requires and not find_spec(solver.requires):
         return False
-    if not solver.reproducible:
-        return record.solved
     # A search that ran out of time is repeated up to the step at which it was stopped.
-    stopped_at_a_step = record.status == "timeout" and solver.interruptible and bool(record.steps)
-    return record.solved or record.status == "unknown" or stopped_at_a_step
+    return finished or (record.status == "timeout" and solver.reproducible and bool(record.steps))
 
 
 def sample(records: Iterable[Record], size: int) -> list[Record]:
@@ -38,24 +41,25 @@ def sample(records: Iterable[Record], size: int) -> list[Record]:
     return list(itertools.islice(filter(None, by_turns), size))
 
 
-def replay_job(job: Job, record: Record, allow_commands: bool) -> Job:
+def replay_job(job: Job, record: Record, exact: bool, allow_commands: bool) -> Job:
     patience = _PATIENCE * record.cpu_seconds + _EXTRA_SECONDS
     limits = replace(job.limits, time=patience, wall=None)
     if record.status == "timeout" and record.steps:
         limits = replace(limits, steps=record.steps)
+    elif record.solved and not exact:
+        limits = replace(limits, steps=None)
     proofs = job.proofs
     if proofs and not allow_commands:
         proofs = proofs.model_copy(update={"checker": None})
     return replace(job, limits=limits, proofs=proofs)
 
 
-def mismatch(recorded: Record, replayed: Record) -> str | None:
-    exact = recorded.solver in SOLVERS and SOLVERS[recorded.solver].reproducible
+def mismatch(recorded: Record, replayed: Record, exact: bool) -> str | None:
     # A timeout's last step may be the one that found the answer, too late.
     expected: tuple[str, ...] = (
         ("unknown", "sat", "unsat") if recorded.status == "timeout" else (recorded.status,)
     )
-    if not exact and recorded.status == "unknown":  # with more time, it may get further
+    if not exact and recorded.status == "unknown":  # it may get further this time
         expected = ("unknown", "timeout", "sat", "unsat")
     if replayed.status not in expected:
         reason = f" ({replayed.message})" if replayed.message else ""

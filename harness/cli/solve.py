@@ -110,19 +110,12 @@ def _comment(text: str) -> None:
 
 
 def _question(problem: "Problem", target: int | None, bound: int | None) -> str:
-    from problems import Cnf, Csp
-    from problems.graph import GOAL_NAMES
+    from harness.describe import describe, describe_target
 
-    if isinstance(problem, Cnf):
-        return f"CNF: {problem.num_variables} variables, {problem.num_clauses} clauses"
-    aim = "" if target is None else f"; target {target}"
-    if isinstance(problem, Csp):
-        return (
-            f"CSP: {problem.num_variables} variables, {len(problem.constraints)} constraints{aim}"
-        )
-    sizes = f"{problem.num_vertices} vertices, {problem.num_edges} edges"
-    limit = "" if bound is None else f"; a clique partition bounds it at {bound}"
-    return f"graph: {sizes}; goal: {GOAL_NAMES[problem.goal]}{limit}{aim}"
+    lines = [describe(problem), *(f"target: {aim}" for aim in describe_target(problem, target))]
+    if bound is not None:
+        lines.append(f"a clique partition bounds the optimum at {bound}")
+    return "\n".join(lines)
 
 
 def _print_answer(problem: "Problem", record: "Record") -> None:
@@ -131,8 +124,7 @@ def _print_answer(problem: "Problem", record: "Record") -> None:
     route = f" on {' -> '.join(record.chain)}" if record.chain else ""
     steps = "" if record.steps is None else f"{record.steps:,} steps, "
     _comment(f"{record.solver}{route}, seed {record.seed}: {steps}{record.cpu_seconds:.3f} s")
-    for name, value in record.details.items():
-        _comment(f"{name}: {value}")
+    _comment(", ".join(f"{name}: {value}" for name, value in record.details.items()))
     if record.message:
         _comment(record.message)
     if record.conflicts is not None and record.best_state is not None:

@@ -46,9 +46,9 @@ def judge(blank: Record, case: Case, outcome: Outcome, limits: Limits) -> Record
 def _refuted(record: Record, case: Case) -> Record:
     original = case.original
     if isinstance(original.problem, Graph) and original.target is None:
-        if case.encoded.target is None:
+        if original.bound is None:
             raise InputError("claimed UNSAT for a graph without a target")
-        message = f"no set of size {case.encoded.target} exists; give a target that is in reach"
+        message = f"no set of size {original.bound} exists; give a target that is in reach"
         return replace(record, message=message, details={**record.details, "bound_met": False})
     if original.satisfiable_because:
         raise InputError(f"claimed UNSAT, but {original.satisfiable_because}")

@@ -87,6 +87,8 @@ class Session:
             return replace(blank, status="unsupported", message=str(reason))
         blank = replace(describe(blank, case), compile_seconds=compile_for(solver, case, request))
 
+        if self.should_stop():
+            return blank
         walkers: dict[Child, int] = {}
         records = []
         with contextlib.ExitStack() as stack:

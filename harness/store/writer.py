@@ -51,15 +51,19 @@ class Writer:
 
     def begin(self, manifest: Manifest) -> None:
         """Start this plan, or go on with it; refuse a folder that holds another."""
-        if self.previous is None:
-            _replace(self.folder / MANIFEST, [manifest.model_dump_json(indent=1).encode(), b"\n"])
-        elif self.previous.plan_hash != manifest.plan_hash:
-            changed = ", ".join(self.previous.suite.differences(manifest.suite)) or "plan hash"
+        previous = self.previous
+        if previous and previous.plan_hash != manifest.plan_hash:
+            changed = ", ".join(previous.suite.differences(manifest.suite)) or "plan hash"
             raise InputError(
                 f"this folder holds a run of another plan (it differs in: {changed}); "
                 "choose another --out",
                 self.folder,
             )
+        if previous:  # how it is reported, and where its files are, may change; its origin may not
+            fresh = {key: getattr(manifest, key) for key in ("suite", "suite_folder")}
+            manifest = previous.model_copy(update=fresh)
+        if manifest != previous:
+            _replace(self.folder / MANIFEST, [manifest.model_dump_json(indent=1).encode(), b"\n"])
         self._plan_hash = manifest.plan_hash
         self._runs = os.open(self.folder / RUNS, os.O_RDWR | os.O_CREAT | os.O_APPEND, 0o666)
         _mend_last_line(self._runs)

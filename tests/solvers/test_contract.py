@@ -87,7 +87,7 @@ def medium(solver):
     return generate("rb", {"n": 16, "forced": True}, 1).problem
 
 
-@each([solver for solver in INSTALLED if solver.reproducible])
+@each(INSTALLED)
 def test_a_seed_fixes_the_run_and_the_record_is_plain_data(solver):
     problem = medium(solver)
     first, second = (run(solver, problem, seed=3) for _ in range(2))

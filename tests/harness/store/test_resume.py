@@ -17,7 +17,7 @@ from tests.harness.racing import SAT, is_gone, launch, script, untimed, wait_unt
 
 PLAN = {
     "limits": {"steps": 2000},
-    "seeds": 50,
+    "seeds": 25,
     "instances": [{"generate": "ksat", "params": {"n": 20, "ratio": [3, 7]}, "count": 2}],
     "solvers": ["minisat22", "cadical195"],
 }
@@ -121,7 +121,8 @@ def test_a_folder_takes_one_writer_one_plan_and_nobody_elses_files(tmp_path):
     before = (out / "runs.jsonl").read_bytes()
     with pytest.raises(InputError, match=r"another plan \(it differs in: seeds\)"):
         run_suite(suite, out, seeds=2)
-    run_suite(suite, out)
+    rescored = run_suite(write_suite(tmp_path, **{**PLAN, "seeds": 1}, report={"par": 10}), out)
+    assert rescored.manifest.suite.report.par == 10
     assert (out / "runs.jsonl").read_bytes() == before
     (tmp_path / "report.md").write_text("mine")
     with pytest.raises(InputError, match=r"report\.md could be overwritten"):
