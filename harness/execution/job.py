@@ -149,7 +149,7 @@ class Job:
                 proof=proof,
                 target=case.encoded.target,
             )
-            reader = program.reader(problem)
+            reader = program.reader(problem, case.encoded.target)
             command = Command(arguments, self.folder, self.limits, reader.feed)
             outcome = wait_for(command)
         output = "\n".join(filter(None, (reader.excerpt(), outcome.output))) or None
