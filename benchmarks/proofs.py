@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from benchmarks.bench import Bench, Figure, run_program
-from problems.drat import check_proof, warm_up
+from problems.drat.check import check_proof, warm_up
 from problems.formats import read, write
 from solvers import SOLVERS
 from solvers.base import Request

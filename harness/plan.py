@@ -12,7 +12,7 @@ from harness.instances.finder import Finder
 from harness.store.manifest import Entrant, ResolvedSuite
 from harness.store.record import Record, RunKey
 from solvers import SOLVERS
-from solvers.external import Program
+from solvers.external.program import Program
 
 
 def need_of(entrant: Entrant) -> Need:
@@ -56,6 +56,10 @@ class Plan:
         for flat in np.random.RandomState(self.suite.order_seed).permutation(self._owed.size):
             if self._owed.flat[flat]:
                 yield self._job(*map(int, np.unravel_index(flat, self._owed.shape)))
+
+    def is_settled(self, job: Job) -> bool:
+        index = self._index((job.instance.name, job.entrant.name, job.seed))
+        return index is None or not self._owed[index]
 
     def job(self, key: RunKey) -> Job:
         index = self._index(key)

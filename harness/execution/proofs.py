@@ -47,7 +47,7 @@ def with_proof_checked(
 
 
 def _by_kernel(cnf: Cnf, proof: Path, limits: Limits) -> tuple[ProofStatus, str | None]:
-    from problems.drat import check_proof, warm_up
+    from problems.drat.check import check_proof, warm_up
 
     warm_up()
 

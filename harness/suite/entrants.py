@@ -13,7 +13,7 @@ from problems import InputError
 from problems.errors import unknown_name
 from problems.params import resolve
 from solvers import SOLVERS
-from solvers.external import Program
+from solvers.external.program import Program
 
 
 def resolve_entrants(

@@ -2,8 +2,3 @@
 
 Nothing here starts a process. docs/solvers/external.md defines the protocols.
 """
-
-from solvers.external.output import OutputReader
-from solvers.external.program import INPUTS, Program
-
-__all__ = ["INPUTS", "OutputReader", "Program"]

@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 from pysat.solvers import Glucose3
 
 from problems import Cnf, InputError
-from problems.drat import check_proof, passes, reading, warm_up
+from problems.drat import passes, reading
+from problems.drat.check import check_proof, warm_up
 from tests.oracles import cnf_models, random_cnf
 from tests.problems.refutations import (
     as_binary,

@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from problems import Cnf, Csp, Graph, InputError, Table, Unsupported
 from problems.drat import check_proof
 from problems.formats import read
-from solvers.external import Program
+from solvers.external.program import Program
 from tests.oracles import graph_optimum, graph_sets, random_graph
 from tests.problems.refutations import pigeonhole, random_3cnf
 
