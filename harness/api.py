@@ -61,8 +61,15 @@ def run_suite(
     profile: str | None = None,
     standins: bool = True,
     progress: bool = False,
+    scheduler: str | None = None,
+    cluster: str | PathLike[str] | None = None,
+    tls_ca_file: str | PathLike[str] | None = None,
+    tls_cert: str | PathLike[str] | None = None,
+    tls_key: str | PathLike[str] | None = None,
 ) -> "Results":
     """Run or resume a suite, as `harness run` does, and save its tables in the results folder."""
+    from harness.cluster.remote import choose_remote
+    from harness.cluster.tls import Tls
     from harness.progress import Console, Silent
     from harness.race import Race
     from harness.suite.resolve import Overrides, Suite
@@ -71,4 +78,5 @@ def run_suite(
     names = [solvers] if isinstance(solvers, str) else solvers
     chosen = Suite(suite, Overrides(seconds, seeds, only, names, profile, standins))
     folder = None if out is None else Path(out)
-    return Race(chosen, folder, jobs, Console() if progress else Silent()).run()
+    remote = choose_remote(scheduler, cluster, Tls(tls_ca_file, tls_cert, tls_key))
+    return Race(chosen, folder, jobs, Console() if progress else Silent()).run(remote)

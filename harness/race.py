@@ -9,7 +9,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Protocol
 
-from harness.execution.cores import physical_cores
+from harness.execution.cores import crowding, physical_cores
 from harness.execution.job import Job
 from harness.execution.pool import Pool
 from harness.execution.preparation import Prepared
@@ -37,9 +37,13 @@ class Runner(Protocol):
 
     def run(self, tasks: Iterable[Job]) -> Iterator[Record]: ...
 
+    def cancel(self, unwanted: Callable[[Job], bool]) -> None: ...
 
-# Given the suite, its folder and the scratch folder, opens a runner elsewhere.
-Remote = Callable[[ResolvedSuite, Path, Path], contextlib.AbstractContextManager[Runner]]
+
+# Given the suite, its folder, the scratch folder and where notices go, opens a runner elsewhere.
+Remote = Callable[
+    [ResolvedSuite, Path, Path, Callable[[str], None]], contextlib.AbstractContextManager[Runner]
+]
 
 
 class Race:
@@ -68,15 +72,19 @@ class Race:
             self._announce()
             scratch = stack.enter_context(scratch_folder())
             pool = stack.enter_context(Pool(self._jobs, scratch))
-            runner: Runner = pool
-            if remote:
-                runner = stack.enter_context(remote(self._resolved, self._suite.folder, scratch))
             plan = self._plan(pool)
-            if remote:
-                pool.close()
-            writer = writer or stack.enter_context(Writer(self._new_folder(plan.suite)))
-            self._begin(writer, plan, runner.size)
-            self._race(plan, runner, writer)
+            if writer and writer.previous:  # before a cluster is asked for anything
+                self._begin(writer, plan, self._jobs)
+            with contextlib.ExitStack() as elsewhere:
+                runner: Runner = pool
+                if remote and plan.remaining:
+                    pool.close()
+                    opening = remote(plan.suite, self._suite.folder, scratch, self._progress.notice)
+                    runner = elsewhere.enter_context(opening)
+                writer = writer or stack.enter_context(Writer(self._new_folder(plan.suite)))
+                if not writer.previous:
+                    self._begin(writer, plan, runner.size)
+                self._race(plan, runner, writer)
             writer.settle()
             results = load_results(writer.folder)
             save(results, page=False)
@@ -87,8 +95,8 @@ class Race:
         if self._standin_notice:
             notice(f"STAND-INS: {self._standin_notice}")
         notice(f"{suite.name}: {outline(suite)}")
-        if self._jobs > (cores := len(physical_cores())):
-            notice(f"warning: {self._jobs} jobs on {cores} cores will slow and distort the runs")
+        if warning := crowding(self._jobs, len(physical_cores())):
+            notice(f"warning: {warning}")
 
     def _plan(self, pool: Pool) -> Plan:
         suite, prepared = self._resolved, dict[str, Prepared]()
@@ -159,6 +167,8 @@ class Race:
                 )
                 if record.status == "wrong":
                     self._progress.notice(f"WRONG: {who}: {record.message}")
+                if record.solved and plan.suite.stop_at_first_success:
+                    runner.cancel(plan.is_settled)
 
 
 def _needs_folder(suite: ResolvedSuite) -> bool:

@@ -20,6 +20,7 @@ from harness.cli.common import (
 )
 
 if TYPE_CHECKING:
+    from harness.cluster.remote import DaskRemote
     from harness.store.results import Results
     from harness.suite.resolve import Suite
 
@@ -49,9 +50,27 @@ def command(
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Show the plan, and run nothing.")
     ] = False,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
+    ] = None,
+    cluster: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Start workers on Slurm, PBS, SGE or LSF, as described."),
+    ] = None,
+    tls_ca_file: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The cluster's certificate authority.")
+    ] = None,
+    tls_cert: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The certificate to show the cluster.")
+    ] = None,
+    tls_key: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Its key, unless the certificate holds it.")
+    ] = None,
 ) -> None:
     """Race a suite's entrants, check every answer and print the table."""
     from harness import report
+    from harness.cluster.remote import choose_remote
+    from harness.cluster.tls import Tls
     from harness.progress import Console
     from harness.race import Race
     from harness.suite.resolve import Overrides, Suite
@@ -59,15 +78,16 @@ def command(
     names = None if solvers is None else [name.strip() for name in solvers.split(",")]
     overrides = Overrides(time_limit_of(time_limit), seeds, only, names, profile, not no_standins)
     chosen = Suite(suite, overrides)
+    remote = choose_remote(scheduler, cluster, Tls(tls_ca_file, tls_cert, tls_key))
     if dry_run:
-        _print_plan(chosen, jobs)
+        _print_plan(chosen, jobs, remote)
         return
     if fetch:
         chosen.fetch(notice)
     race = Race(chosen, out, jobs, Console(), lambda folder: _resume_command(folder, out))
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        results = race.run()
+        results = race.run(remote)
     except (KeyboardInterrupt, OSError) as error:
         if race.folder:
             notice(f"stopped; finished runs are kept. Resume: {_resume_command(race.folder, out)}")
@@ -94,7 +114,7 @@ def _point_out_failures(results: "Results") -> None:
         notice(f"note: {entrant}: {count} {status}, as on {example.instance}: {example.message}")
 
 
-def _print_plan(suite: "Suite", jobs: int | None) -> None:
+def _print_plan(suite: "Suite", jobs: int | None, remote: "DaskRemote | None") -> None:
     from datetime import timedelta
 
     from harness.execution.cores import physical_cores
@@ -105,8 +125,11 @@ def _print_plan(suite: "Suite", jobs: int | None) -> None:
         print(f"STAND-INS: {standins}")
     print(f"{resolved.name}: {outline(resolved)}")
     if resolved.limits.time:
-        jobs = jobs or len(physical_cores())
+        jobs = remote.size if remote else jobs or len(physical_cores())
         longest = timedelta(seconds=round(resolved.num_runs * resolved.limits.time / jobs))
-        print(f"solver time if every run times out: {longest} with --jobs {jobs}")
+        where = f"on {jobs} core{'s' * (jobs != 1)}" if remote else f"with --jobs {jobs}"
+        print(f"solver time if every run times out: {longest} {where}")
     print("entrants:", *(entrant.name for entrant in resolved.entrants), sep="\n  ")
     print("instances:", *(instance.name for instance in resolved.instances), sep="\n  ")
+    if remote and (script := remote.job_script(resolved.limits, notice)):
+        print(f"job script:\n{script}", end="")

@@ -23,6 +23,12 @@ def physical_cores() -> list[int]:
     return list(by_core.values())
 
 
+def crowding(jobs: int, cores: int) -> str | None:
+    if jobs <= cores:
+        return None
+    return f"{jobs} jobs on {cores} core{'s' * (cores != 1)} will slow and distort the runs"
+
+
 def claim_core() -> socket.socket | None:
     """Pin this process to a core that no other worker has, for as long as the result is kept.
 

@@ -7,7 +7,8 @@ import secrets
 import socket
 import subprocess
 import sys
-from collections.abc import Iterable, Iterator
+import time
+from collections.abc import Callable, Iterable, Iterator
 from multiprocessing.connection import Connection, wait
 from pathlib import Path
 from typing import Any, Protocol, Self, TypeVar
@@ -20,6 +21,7 @@ T = TypeVar("T", covariant=True)
 
 _MARK = "HARNESS_WORKER"
 _TRIES = 3
+_GRACE_SECONDS = 0.5  # for a cancelled task to end by itself, which is cheaper than a new process
 _BOOT = (
     "import json, pathlib, sys; sys.path[:] = json.loads(sys.argv[1]);"
     "from harness.execution.worker import serve; serve(int(sys.argv[2]), pathlib.Path(sys.argv[3]))"
@@ -46,7 +48,7 @@ class Worker:
         return self._connection.fileno()
 
     def submit(self, task: Task[Any], tries: int = _TRIES) -> None:
-        self._task, self._tries = task, tries
+        self.task, self._tries = task, tries
         with contextlib.suppress(ConnectionError):  # `collect` will find out
             self._connection.send(task)
 
@@ -59,12 +61,21 @@ class Worker:
             code = self._process.returncode
             self._start()
             if self._tries == 1:
-                return [self._task.lost(f"its worker died {_TRIES} times (last exit code {code})")]
-            self.submit(self._task, self._tries - 1)
+                return [self.task.lost(f"its worker died {_TRIES} times (last exit code {code})")]
+            self.submit(self.task, self._tries - 1)
             return []
         if isinstance(result, Exception):
             raise result
         return [result]
+
+    def abandon(self, patience: float = 0.0) -> None:
+        """Give up the task, and be ready for another."""
+        with contextlib.suppress(EOFError, OSError):
+            if self._connection.poll(max(patience, 0.0)):
+                self._connection.recv()
+                return
+        self.close()
+        self._start()
 
     def close(self) -> None:
         self._process.terminate()
@@ -104,6 +115,7 @@ class Pool:
     def __init__(self, size: int, folder: Path) -> None:
         self.size, self._folder = size, folder
         self._workers: list[Worker] = []
+        self._busy: set[Worker] = set()
 
     def __enter__(self) -> Self:
         return self
@@ -112,26 +124,31 @@ class Pool:
         self.close()
 
     def close(self) -> None:
+        self._busy.clear()
         while self._workers:
             self._workers.pop().close()
 
     def run(self, tasks: Iterable[Task[T]]) -> Iterator[T]:
         """Yield results as they come. A task is drawn only when a worker is free for it."""
-        waiting, idle = iter(tasks), list(self._workers)
-        busy: dict[int, Worker] = {}
+        waiting, busy = iter(tasks), self._busy
         while True:
             while len(busy) < self.size and (task := next(waiting, None)) is not None:
-                if not idle:
-                    idle.append(Worker(self._folder))
-                    self._workers += idle
-                worker = idle.pop()
+                if len(busy) == len(self._workers):
+                    self._workers.append(Worker(self._folder))
+                worker = next(worker for worker in self._workers if worker not in busy)
                 worker.submit(task)
-                busy[worker.fileno()] = worker
+                busy.add(worker)
             if not busy:
                 return
-            for worker in [busy.pop(ready) for ready in wait(busy) if isinstance(ready, int)]:
-                if results := worker.collect():
-                    idle.append(worker)
+            ready = wait([worker.fileno() for worker in busy])
+            for worker in [worker for worker in busy if worker.fileno() in ready]:
+                if worker in busy and (results := worker.collect()):  # or it has been cancelled
+                    busy.remove(worker)
                     yield from results
-                else:
-                    busy[worker.fileno()] = worker
+
+    def cancel(self, unwanted: Callable[[Any], bool]) -> None:
+        """Between two results of `run`, end the tasks that are no longer needed."""
+        deadline = time.monotonic() + _GRACE_SECONDS
+        for worker in [worker for worker in self._busy if unwanted(worker.task)]:
+            worker.abandon(deadline - time.monotonic())
+            self._busy.remove(worker)

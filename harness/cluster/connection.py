@@ -1,0 +1,60 @@
+"""Connects to a Dask scheduler."""
+
+import logging
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+
+from distributed import Client, Security
+from distributed.versions import VersionMismatchWarning
+
+from harness.cluster.link import NOT_INSTALLED, PROBE
+from problems import InputError
+
+_ADDRESS = re.compile(r"(?:(tcp|tls)://)?((?:[\w.-]+|\[[\da-fA-F:.]+\]):(\d{1,5}))/?")
+_CLOSE_SECONDS = 5
+
+
+@contextmanager
+def quiet_dask() -> Iterator[None]:
+    """Dask logs a traceback for every lost worker; the dispatcher tells of it in one line."""
+    with ExitStack() as stack, warnings.catch_warnings():
+        warnings.simplefilter("ignore", VersionMismatchWarning)  # we check what matters
+        for name in ("distributed", "distributed.client", "dask_jobqueue", "tornado", "asyncio"):
+            logger = logging.getLogger(name)
+            if logger.level != logging.DEBUG:
+                stack.callback(logger.setLevel, logger.level)
+                logger.setLevel(logging.CRITICAL + 1)
+        yield
+
+
+@contextmanager
+def connected(address: str, security: Security) -> Iterator[Client]:
+    address = full_address(address, security)
+    try:
+        client = Client(address, security=security, set_as_default=False, name="harness")
+    except OSError as error:
+        cause = error.__cause__ or error
+        raise ConnectionError(f"cannot reach the scheduler at {address}: {cause}") from None
+    try:
+        try:
+            client.run_on_scheduler(*PROBE)  # it unpickles every task
+        except (ImportError, AttributeError) as error:
+            raise InputError(f"the scheduler at {address}: {NOT_INSTALLED} ({error})") from None
+        yield client
+    finally:
+        with suppress(OSError):
+            client.close(timeout=_CLOSE_SECONDS)
+
+
+def full_address(address: str, security: Security) -> str:
+    match = _ADDRESS.fullmatch(address.strip())
+    if not match or not 0 < int(match[3]) < 2**16:
+        raise InputError(f"{address!r} is not a scheduler's address, such as tcp://HOST:8786")
+    protocol = match[1] or ("tls" if security.require_encryption else "tcp")
+    if protocol == "tcp" and security.require_encryption:
+        raise InputError(f"with TLS settings, the address must be tls://{match[2]}")
+    if protocol == "tls" and not (security.tls_ca_file and security.tls_client_cert):
+        raise InputError(f"{address} needs --tls-ca-file, --tls-cert and --tls-key")
+    return f"{protocol}://{match[2]}"

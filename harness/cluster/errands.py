@@ -1,0 +1,93 @@
+"""The tasks that a node's worker processes are sent."""
+
+import hashlib
+import os
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from importlib import metadata
+from pathlib import Path
+
+from harness.execution.job import Job
+from harness.execution.workspace import Workspace
+from harness.store.manifest import ResolvedSuite
+from harness.store.record import Record
+from harness.suite.entrants import executable
+from problems import InputError
+from solvers import SOLVERS
+
+_EVICTION_SECONDS = 0.5
+
+
+@dataclass(frozen=True)
+class Inspection:
+    """Finds the optional packages, programs and files that a suite needs."""
+
+    folder: Path
+    packages: tuple[str, ...]
+    programs: tuple[str, ...]
+    files: tuple[str, ...]  # that commands name: the program in `python solver.py` is the script
+
+    @classmethod
+    def of(cls, suite: ResolvedSuite, folder: Path) -> "Inspection":
+        commands = [entrant.command for entrant in suite.entrants if entrant.command]
+        if suite.proofs and suite.proofs.checker:
+            commands.append(suite.proofs.checker)
+        required = (SOLVERS[e.solver].requires for e in suite.entrants if not e.command)
+        arguments = dict.fromkeys(argument for command in commands for argument in command[1:])
+        return cls(
+            folder,
+            tuple(dict.fromkeys(filter(None, required))),
+            tuple(dict.fromkeys(command[0] for command in commands)),
+            tuple(name for name in arguments if os.path.isfile(folder / name)),  # noqa: PTH113
+        )
+
+    def __call__(self, workspace: Workspace) -> dict[str, str]:
+        return dict(self.findings(_working_folder(self.folder, workspace)))
+
+    def findings(self, folder: Path) -> Iterator[tuple[str, str]]:
+        for name in self.packages:
+            try:
+                yield name, metadata.version(name)
+            except metadata.PackageNotFoundError:
+                yield name, "absent"
+        for name in self.programs:
+            try:
+                yield f"the program {name!r}", _fingerprint(Path(executable(name, folder)))
+            except InputError:
+                yield f"the program {name!r}", "absent"
+        for name in self.files:
+            yield f"the file {name!r}", _fingerprint(folder / name)
+
+
+@dataclass(frozen=True)
+class Run:
+    """A job, away from the client."""
+
+    job: Job
+
+    def __call__(self, workspace: Workspace) -> Record:
+        job = replace(self.job, folder=_working_folder(self.job.folder, workspace))
+        record = job(workspace)
+        if self._may_be_cut_short(record):
+            # A batch system evicts a job by signalling its processes one after another. If the
+            # solver was merely the first, this process must be gone before the record can leave.
+            time.sleep(min(_EVICTION_SECONDS, 2 * record.wall_seconds))
+        return record
+
+    def _may_be_cut_short(self, record: Record) -> bool:
+        if record.status == "unknown":
+            return self.job.limits.steps is None or (record.steps or 0) < self.job.limits.steps
+        return record.status in ("error", "wrong") or record.proof == "unfinished"
+
+
+def _working_folder(suite_folder: Path, workspace: Workspace) -> Path:
+    return suite_folder if os.access(suite_folder, os.X_OK) else workspace.own
+
+
+def _fingerprint(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            return "SHA-256 " + hashlib.file_digest(file, "sha256").hexdigest()[:16]
+    except OSError:
+        return "absent"

@@ -1,0 +1,82 @@
+"""Turns `--scheduler`, `--cluster` and the TLS settings into a place to run. Imports no Dask."""
+
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from importlib.util import find_spec
+from os import PathLike
+from pathlib import Path
+
+from harness.cluster.description import Description, read_description
+from harness.cluster.tls import Tls
+from harness.limits import Limits
+from harness.race import Runner
+from harness.store.manifest import ResolvedSuite
+from problems import InputError
+
+Notice = Callable[[str], None]
+
+
+@dataclass(frozen=True)
+class DaskRemote:
+    """A `Remote`: the address of a scheduler, or the description of a cluster to start."""
+
+    place: str | Description
+    tls: Tls
+
+    @property
+    def size(self) -> int:
+        """The runs at once, as far as is known without connecting."""
+        return 1 if isinstance(self.place, str) else self.place.jobs * self.place.cores
+
+    def job_script(self, limits: Limits, notice: Notice) -> str | None:
+        if isinstance(self.place, str):
+            return None
+        from harness.cluster.batch import Batch
+
+        return Batch(self.place, self.tls.security(), limits, notice).script()
+
+    @contextmanager
+    def __call__(
+        self, suite: ResolvedSuite, folder: Path, scratch: Path, notice: Notice
+    ) -> Iterator[Runner]:
+        from harness.cluster.connection import connected, quiet_dask
+        from harness.cluster.dispatcher import Dispatcher
+        from harness.cluster.errands import Inspection
+        from harness.cluster.link import Depot
+
+        with quiet_dask(), ExitStack() as stack:
+            address, security = self.place, self.tls.security()
+            if isinstance(address, Description):
+                from harness.cluster.batch import Batch
+
+                batch = Batch(address, security, suite.limits, notice)
+                address = stack.enter_context(batch.started())
+            client = stack.enter_context(connected(address, security))
+            dispatcher = Dispatcher(Depot(client, Inspection.of(suite, folder), scratch), notice)
+            dispatcher.start()
+            yield dispatcher
+
+
+def choose_remote(
+    scheduler: str | None, cluster: str | PathLike[str] | None, tls: Tls
+) -> DaskRemote | None:
+    """None means this machine."""
+    if scheduler is not None and cluster is not None:
+        raise InputError("give --scheduler or --cluster, not both")
+    if scheduler is not None:
+        _require("--scheduler", "distributed")
+        return DaskRemote(scheduler, tls.checked())
+    if cluster is not None:
+        _require("--cluster", "distributed", "dask_jobqueue")
+        return DaskRemote(read_description(Path(cluster)), tls.checked())
+    if tls != Tls():
+        raise InputError("the TLS settings are for --scheduler or --cluster")
+    return None
+
+
+def _require(option: str, *modules: str) -> None:
+    if not all(map(find_spec, modules)):
+        raise InputError(
+            f"{option} needs Dask. In a clone of this project, run: pip install '.[cluster]'"
+        )

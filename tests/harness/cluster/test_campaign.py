@@ -1,0 +1,30 @@
+import pytest
+
+from harness import run_suite
+from harness.suite.resolve import Overrides, Suite
+
+
+@pytest.mark.parametrize(
+    ("profile", "target", "expected_steps"),
+    [
+        (None, 97, 1.8e7),
+        ("97", 97, 1.8e7),
+        ("98", 98, 3.4e9),
+        ("99", 99, 6.3e11),
+        ("100", 100, 6e13),
+    ],
+)
+def test_each_target_has_several_times_its_expected_steps(profile, target, expected_steps):
+    suite = Suite("frb100-40", Overrides(profile=profile)).resolve()
+    assert [instance.target for instance in suite.instances] == [target]
+    assert suite.stop_at_first_success
+    assert suite.limits.steps * len(suite.seeds) > 8 * expected_steps
+
+
+def test_the_campaign_runs_on_the_published_graph(tmp_path, data):
+    data("frb100-40.mis.gz")
+    results = run_suite("frb100-40", tmp_path, seeds=1, time_limit=0.2, jobs=1, standins=False)
+    (record,) = results.records
+    assert record.instance_hash.startswith("8c21ff369d2c3d54")
+    assert record.verified
+    assert 85 <= record.objective <= 97
