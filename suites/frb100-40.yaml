@@ -1,0 +1,50 @@
+name: frb100-40
+description: >
+  A campaign on BHOSLIB's challenge graph, which hides an independent set of 100 vertices. It tries
+  seed after seed until one reaches the target. This is target 97, at 1.8e7 steps on average
+  (Rosin); the profiles 98, 99 and 100 aim higher. docs/cluster.md gives the hours.
+
+# ULSA's run lengths are close to exponential, so many short runs cost no more steps than one long
+# one, and a lost worker costs little. The time limits only end a run on a very slow machine.
+limits: {steps: 5e7, time: 2m, memory: 1GiB}
+seeds: 20
+stop_at_first_success: true
+
+solvers:
+  - ulsa
+
+instances:
+  - &graph
+    archive: frb100-40.mis.gz
+    url: https://raw.githubusercontent.com/name-is-what/RB-bench.github.io/be98536419f49a996c34fd7d0fcd09854f182a26/docs/assets/bench/frb100-40.mis.gz
+    sha256: 4a00ea4c9e0c11cb4ec8da539d10f96aa494f6bff2da3ebdb71c29ef11a72ea0
+    members:
+      frb100-40.mis: "8c21ff369d2c3d54"
+    target: 97
+    expect: sat
+    standin: {generate: rb, name: rb100, params: {n: 100, forced: true}, encode: mis}
+
+profiles:
+  "97": {}
+
+  "98":
+    description: >
+      Target 98 on frb100-40. No step count is published. Expect about 3.4e9, the geometric mean of
+      Rosin's counts for 97 and 99.
+    limits: {steps: 5e8, time: 20m, memory: 1GiB}
+    seeds: 200
+    instances: [{<<: *graph, target: 98}]
+
+  "99":
+    description: Target 99 on frb100-40, at 6.3e11 steps on average (Rosin, from 16 runs).
+    limits: &long {steps: 5e9, time: 1h, memory: 1GiB}
+    seeds: 2000
+    instances: [{<<: *graph, target: 99}]
+
+  "100":
+    description: >
+      A whole solution of frb100-40. Expect about 6e13 steps, within a factor of several: one of
+      Ugurlu's 57 runs of a ULSA variant succeeded, and at its rate they took that many together.
+    limits: *long
+    seeds: 100000
+    instances: [{<<: *graph, target: 100}]
