@@ -35,7 +35,7 @@ def bench_sp(bench: Bench) -> Iterator[Figure]:
 
 def bench_rrt(bench: Bench) -> Iterator[Figure]:
     """The paper's text says 1.1 million flips; its Figure 4 counts flips for each variable."""
-    runs = checked_runs("rrt", "spin-glass", {"L": 16}, bench.rounds, 2 * 10**9, d=5)
+    runs = checked_runs("rrt", "spin-glass", {"L": 16}, bench.rounds, 10**9, d=5)
     what = "rrt, d = 5, spin glass, L = 16"
     proposed = [answer.steps for _, answer in runs]
     made = statistics.median(answer.details["flips"] for _, answer in runs)

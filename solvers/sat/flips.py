@@ -121,7 +121,7 @@ def _assign_at_random(state: Walk) -> None:
         support = 0
         for at in span(clauses.starts, clause):
             literal = clauses.literals[at]
-            true = (walk.values[literal >> 1] ^ literal) & 1
+            true = np.int64(walk.values[literal >> 1] ^ literal) & 1
             support = (support + true * _ONE) ^ (true * (literal >> 1))
         walk.support[clause] = support
     false = 0
