@@ -53,7 +53,10 @@ class Plan:
     def jobs(self) -> Iterator[Job]:
         """The runs still owed, shuffled so that a drift in the machine's speed favours nobody."""
         # The legacy generator is the one whose stream NumPy has frozen.
-        for flat in np.random.RandomState(self.suite.order_seed).permutation(self._owed.size):
+        order = np.random.RandomState(self.suite.order_seed).permutation(self._owed.size)
+        if self.suite.stop_at_first_success:  # a campaign is scored as trying its seeds in turn
+            order = order[np.argsort(order % len(self.suite.seeds), kind="stable")]
+        for flat in order:
             if self._owed.flat[flat]:
                 yield self._job(*map(int, np.unravel_index(flat, self._owed.shape)))
 

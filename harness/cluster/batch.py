@@ -6,6 +6,7 @@ import math
 import shlex
 import shutil
 import signal
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from importlib import import_module
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 _LOOPBACK = "127.0.0.1"
 _TEND_SECONDS = 1.0
 _RETRY_SECONDS = 60.0
+_LEAVE_SECONDS = 5.0
 
 
 def _job_class(system: str) -> "type[Job]":
@@ -70,7 +72,7 @@ class Batch:
                 self._tending = asyncio.run_coroutine_threadsafe(self._tend(scheduler), loop)
                 yield scheduler.address
             finally:
-                cluster.sync(self._cancel_jobs)
+                cluster.sync(self._cancel_jobs, scheduler)
 
     def _check(self, limits: Limits) -> None:
         wanted = self._wanted
@@ -181,8 +183,12 @@ class Batch:
                 self._notice(f"warning: {error}; trying again in {_RETRY_SECONDS:g} s")
                 await asyncio.sleep(_RETRY_SECONDS)
 
-    async def _cancel_jobs(self) -> None:
+    async def _cancel_jobs(self, scheduler: Scheduler) -> None:
         self._closing = True
         async with self._submitting:  # a job on its way into the queue is cancelled too
             for job in list(self._jobs.values()):
                 await job.close()
+        # A worker can hang if its scheduler closes while it is acting on the batch system's signal.
+        deadline = time.monotonic() + _LEAVE_SECONDS
+        while scheduler.workers and time.monotonic() < deadline:
+            await asyncio.sleep(0.05)

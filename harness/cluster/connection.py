@@ -5,6 +5,7 @@ import re
 import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from typing import Any
 
 from distributed import Client, Security
 from distributed.versions import VersionMismatchWarning
@@ -14,6 +15,14 @@ from problems import InputError
 
 _ADDRESS = re.compile(r"(?:(tcp|tls)://)?((?:[\w.-]+|\[[\da-fA-F:.]+\]):(\d{1,5}))/?")
 _CLOSE_SECONDS = 5
+
+
+class _Client(Client):
+    def _graph_to_futures(self, *arguments: Any, **options: Any) -> Any:
+        """A scheduler keeps each submission's metadata for good: hundreds of bytes a run."""
+        if "span_metadata" in options:
+            options["span_metadata"] = {}
+        return super()._graph_to_futures(*arguments, **options)
 
 
 @contextmanager
@@ -33,7 +42,7 @@ def quiet_dask() -> Iterator[None]:
 def connected(address: str, security: Security) -> Iterator[Client]:
     address = full_address(address, security)
     try:
-        client = Client(address, security=security, set_as_default=False, name="harness")
+        client = _Client(address, security=security, set_as_default=False, name="harness")
     except OSError as error:
         cause = error.__cause__ or error
         raise ConnectionError(f"cannot reach the scheduler at {address}: {cause}") from None

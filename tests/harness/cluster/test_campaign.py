@@ -2,6 +2,7 @@ import pytest
 
 from harness import run_suite
 from harness.suite.resolve import Overrides, Suite
+from tests.harness.cluster.entrants import ANSWER, watched_suite
 
 
 @pytest.mark.parametrize(
@@ -28,3 +29,10 @@ def test_the_campaign_runs_on_the_published_graph(tmp_path, data):
     assert record.instance_hash.startswith("8c21ff369d2c3d54")
     assert record.verified
     assert 85 <= record.objective <= 97
+
+
+def test_a_campaign_tries_its_seeds_in_turn(tmp_path):
+    body = f'if sys.argv[2] == "2": exec({ANSWER!r})\nelse: print("s UNKNOWN")'
+    suite = watched_suite(tmp_path, body, seeds=9, stop_at_first_success=True)
+    records = run_suite(suite, tmp_path / "out", jobs=1).records
+    assert [(r.seed, r.status) for r in records] == [(0, "unknown"), (1, "unknown"), (2, "sat")]

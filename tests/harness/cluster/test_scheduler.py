@@ -13,6 +13,18 @@ from tests.harness.cluster.entrants import ANSWER, HOLD, starts, watched_suite
 from tests.harness.racing import SAT, is_gone, launch, stored, untimed, wait_until, write_suite
 
 
+def kept_by_scheduler(cluster):
+    """What would grow with the number of runs: its tasks, and its spans' metadata."""
+    from distributed import Client
+
+    def look(dask_scheduler):
+        spans = dask_scheduler.extensions["spans"].spans.values()
+        return list(dask_scheduler.tasks), [span.metadata for span in spans if span.metadata]
+
+    with Client(cluster.address, set_as_default=False) as client:
+        return client.run_on_scheduler(look)
+
+
 def test_a_cluster_gives_the_records_of_a_local_run(tmp_path, cluster, cli, capsys):
     instances = [{"generate": "rb", "params": {"n": 12, "forced": True}, "count": 2}]
     plan = {"limits": {"steps": 60}, "seeds": 6, "solvers": ["ulsa", "walksat"]}
@@ -30,6 +42,7 @@ def test_a_cluster_gives_the_records_of_a_local_run(tmp_path, cluster, cli, caps
     audit = cli("audit", "there", "--jobs", 1)
     assert audit.returncode == 0, audit.stdout + audit.stderr
     wait_until(cluster.is_tidy)
+    assert kept_by_scheduler(cluster) == ([], [])
 
 
 def test_killed_workers_clients_and_schedulers_lose_and_double_nothing(tmp_path, own_cluster, cli):
