@@ -43,7 +43,7 @@ profiles:
 
   "100":
     description: >
-      A whole solution of frb100-40. Expect about 6e13 steps, within a factor of several: one of
+      A whole solution of frb100-40. Expect very roughly 6e13 steps: one of
       Ugurlu's 57 runs of a ULSA variant succeeded, and at its rate they took that many together.
     limits: *long
     seeds: 100000

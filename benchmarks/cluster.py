@@ -1,0 +1,110 @@
+"""How fast one client hands out runs through Dask, and the step rates of the frb100-40 suite."""
+
+import json
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack
+from functools import partial
+from importlib.util import find_spec
+from itertools import islice
+from pathlib import Path
+
+import psutil
+
+from benchmarks.bench import Bench, Figure, Skip, run_solver
+from encoders import encode
+from harness.cluster.remote import DaskRemote
+from harness.cluster.tls import Tls
+from harness.execution.pool import Pool
+from harness.plan import Plan, prepare
+from harness.suite.resolve import Suite
+from problems.formats import read
+
+_SUITE = """
+limits: {steps: 1}
+seeds: 1000000
+instances: [{generate: rb, params: {n: 10, forced: true}}]
+solvers: [ulsa]
+"""
+_LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
+_THREADS = 4
+_WARM_UP, _RUNS = 1200, 600  # Dask's logs keep their last 1,000 entries
+
+
+def bench_dispatch(bench: Bench) -> Iterator[Figure]:
+    if not find_spec("distributed"):
+        raise Skip("needs the `cluster` extra")
+    plan = _million_runs(bench.scratch)
+    rates, client_costs, scheduler_costs = [], [], []
+    with ExitStack() as stack:
+        address, scheduler = _start_dask(bench.scratch, stack)
+        opening = DaskRemote(address, Tls())(
+            plan.suite, bench.scratch, bench.scratch, lambda _: None
+        )
+        records = stack.enter_context(opening).run(plan.jobs())
+        both = psutil.Process(), scheduler
+
+        def take(count: int) -> None:
+            assert sum(record.steps is not None for record in islice(records, count)) == count
+
+        take(_WARM_UP)
+        memory = [process.memory_info().rss for process in both]
+        for _ in range(bench.rounds):
+            started, used = time.perf_counter(), [_cpu_seconds(process) for process in both]
+            take(_RUNS)
+            rates.append(_RUNS / (time.perf_counter() - started))
+            client_costs.append((_cpu_seconds(both[0]) - used[0]) / _RUNS * 1000)
+            scheduler_costs.append((_cpu_seconds(both[1]) - used[1]) / _RUNS * 1000)
+        growth = [(p.memory_info().rss - m) / 2**20 for p, m in zip(both, memory, strict=True)]
+
+    note = f"client, scheduler and {_THREADS} threads on one machine"
+    yield Figure("One-step runs through Dask", rates, "runs/s", note)
+    yield Figure("Client's CPU time for a run", client_costs, "ms")
+    yield Figure("Scheduler's CPU time for a run", scheduler_costs, "ms")
+    for who, grown in zip(("Client", "Scheduler"), growth, strict=True):
+        yield Figure(f"{who}'s memory growth", [grown], "MiB", f"{bench.rounds * _RUNS:,} runs")
+
+
+def bench_campaign(bench: Bench) -> Iterator[Figure]:
+    csp = encode(read(bench.bhoslib("frb100-40")), "csp").problem
+
+    def rate(target: int, seed: int) -> float:
+        seconds, answer = run_solver("ulsa", csp, seed, 5_000_000, target if target < 100 else None)
+        return (answer.steps or 0) / (answer.search_seconds or seconds) / 1e6
+
+    for target in (97, 98, 99, 100):
+        what = f"ULSA on frb100-40, target {target}"
+        yield bench.repeat(what, partial(rate, target), "M steps/s")
+
+
+def _million_runs(scratch: Path) -> Plan:
+    (scratch / "cluster.yaml").write_text(_SUITE)
+    suite = Suite(scratch / "cluster.yaml")
+    resolved = suite.resolve()
+    with Pool(1, scratch) as pool:
+        prepared = {ready.instance.name: ready for ready in prepare(resolved, suite.finder, pool)}
+    return Plan(resolved, prepared, scratch)
+
+
+def _start_dask(scratch: Path, stack: ExitStack) -> tuple[str, psutil.Process]:
+    def start(program: str, *arguments: object) -> psutil.Process:
+        command = [sys.executable, "-m", f"distributed.cli.{program}", *_LOOPBACK]
+        process = psutil.Popen([*command, *map(str, arguments)], stderr=subprocess.DEVNULL)
+        stack.callback(process.wait)
+        stack.callback(process.terminate)
+        return process
+
+    contact = scratch / "scheduler.json"
+    scheduler = start("dask_scheduler", "--port", 0, "--scheduler-file", contact)
+    while not (contact.exists() and contact.read_text().endswith("}")):
+        assert scheduler.status() != psutil.STATUS_ZOMBIE
+        time.sleep(0.05)
+    address = json.loads(contact.read_text())["address"]
+    start("dask_worker", address, "--no-nanny", "--nthreads", _THREADS)
+    return address, scheduler
+
+
+def _cpu_seconds(process: psutil.Process) -> float:
+    return sum(process.cpu_times()[:2])
