@@ -1,7 +1,7 @@
 """Vector and bit operations for kernels, as LLVM IR that lowers to AVX2, AVX-512, SSE2 or NEON.
 
-Lanes are unsigned. Vectors combine with `+ & | ^ << >>`, with each other or with a number, which
-then stands in every lane. Memory is reached through `pointers`, so nothing is bounds-checked.
+Lanes are unsigned. Vectors combine with `+ - * & | ^ << >>`, with each other or with a number,
+which then stands in every lane. Loads and stores take `pointers` and check nothing.
 """
 
 import operator
@@ -101,6 +101,10 @@ def _spread(builder: Any, vector: Vector, value: Any) -> Any:
     return builder.shuffle_vector(first, blank, ir.VectorType(_I32, vector.lanes)(None))
 
 
+def _smaller(builder: Any, one: Any, other: Any) -> Any:
+    return builder.select(builder.icmp_unsigned("<", one, other), one, other)
+
+
 def _address(builder: Any, vector: Vector, pointer: Any, index: Any) -> Any:
     return builder.bitcast(builder.gep(pointer, [index]), vector.llvm.as_pointer())
 
@@ -127,8 +131,12 @@ def load_like(typing: Any, pointer: Any, index: Any, model: Any) -> Any:
 
 @intrinsic
 def store(typing: Any, pointer: Any, index: Any, vector: Any) -> Any:
+    """Write one element for each lane, cut to the elements' width."""
+    stored = Vector(vector.lanes, pointer.dtype.bitwidth)
+
     def emit(builder: Any, start: Any, offset: Any, value: Any) -> None:
-        builder.store(value, _address(builder, vector, start, offset), align=1)
+        address = _address(builder, stored, start, offset)
+        builder.store(builder.trunc(value, stored.llvm), address, align=1)
 
     return _emits(types.none, (pointer, index, vector), emit)
 
@@ -148,6 +156,8 @@ def _define_operator(function: Callable[..., Any], instruction: str) -> None:
 
 for _function, _instruction in {
     operator.add: "add",
+    operator.sub: "sub",
+    operator.mul: "mul",
     operator.and_: "and_",
     operator.or_: "or_",
     operator.xor: "xor",
@@ -162,6 +172,14 @@ def bit_counts(typing: Any, vector: Any) -> Any:
     """How many bits are set in each lane."""
     name = f"llvm.ctpop.{_suffix(vector)}"
     return _emits(vector, (vector,), lambda builder, v: _call(builder, name, v.type, v))
+
+
+@intrinsic
+def at_most(typing: Any, vector: Any, limit: Any) -> Any:
+    def emit(builder: Any, v: Any, top: Any) -> Any:
+        return _smaller(builder, v, _spread(builder, vector, top))
+
+    return _emits(vector, (vector, limit), emit)
 
 
 @intrinsic
@@ -209,15 +227,14 @@ def _has(context: Any, feature: str) -> bool:
 def _least_byte_on_x86(builder: Any, value: Any) -> Any:
     """LLVM knows this sequence, but drops it for a slower one if the result is spread again."""
 
-    def smaller(one: Any, other: Any) -> Any:
-        return builder.select(builder.icmp_unsigned("<", one, other), one, other)
-
     while (half := value.type.count // 2) >= 16:
         low, high = (_numbers(half, start=start) for start in (0, half))
-        value = smaller(*(builder.shuffle_vector(value, value, part) for part in (low, high)))
+        value = _smaller(
+            builder, *(builder.shuffle_vector(value, value, part) for part in (low, high))
+        )
     words = Vector(8, 16)
     odd = builder.lshr(builder.bitcast(value, words.llvm), words.llvm([8] * 8))
-    pairs = builder.bitcast(smaller(value, builder.bitcast(odd, value.type)), words.llvm)
+    pairs = builder.bitcast(_smaller(builder, value, builder.bitcast(odd, value.type)), words.llvm)
     found = _call(builder, "llvm.x86.sse41.phminposuw", words.llvm, pairs)
     return builder.extract_element(builder.bitcast(found, value.type), _I32(0))
 
@@ -286,7 +303,7 @@ def nth_bit(typing: Any, word: Any, rank: Any) -> Any:
 
 @intrinsic
 def either(typing: Any, condition: Any, if_true: Any, if_false: Any) -> Any:
-    """A choice of integers that LLVM may not turn into a branch, for conditions like coin tosses."""
+    """A choice of integers that LLVM may not turn into a branch: for a coin toss."""
 
     def emit(builder: Any, flag: Any, one: Any, other: Any) -> Any:
         chosen = builder.select(flag, one, other)

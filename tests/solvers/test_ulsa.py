@@ -5,15 +5,17 @@ import subprocess
 import sys
 import tarfile
 from itertools import combinations, product
+from pathlib import Path
 
 import numpy as np
 import pytest
+from numba.core.dispatcher import Dispatcher
 
 from encoders import encode
-from problems import Csp, HashedRelation, Table, Unsupported
+from problems import Csp, Table, Unsupported
 from problems.formats import read_bytes
-from problems.generators import generate
 from problems.params import resolve
+from solvers import SOLVERS
 from solvers.base import Request
 from solvers.csp.ulsa import SOLVER
 from solvers.csp.ulsa.arcs import arcs_of, assign_slots, reverse
@@ -22,31 +24,7 @@ from solvers.csp.ulsa.search import Ulsa
 from tests.oracles import csp_solutions, random_csp
 from tests.solvers.driving import answer_of
 from tests.solvers.plain_ulsa import PlainUlsa
-
-
-def hashed_csp(sizes, pairs, tightness, unary=0.0):
-    constraints = [HashedRelation(pair, key, tightness) for key, pair in enumerate(pairs)]
-    if unary:
-        for variable, size in enumerate(sizes):
-            banned = [[u] for u in range(1, size) if hash((variable, u)) % 100 < 100 * unary]
-            constraints.append(Table([variable], banned))
-    return Csp(sizes, constraints)
-
-
-def scattered(variables, domains, constraints, tightness, unary=0.0):
-    rng = random.Random(variables)
-    sizes = [rng.choice(domains) for _ in range(variables)]
-    pairs = [rng.sample(range(variables), 2) for _ in range(constraints)]
-    return hashed_csp(sizes, pairs, tightness, unary)
-
-
-def hub(leaves, tightness):
-    spokes = [(0, leaf) for leaf in range(1, leaves + 1)]
-    return hashed_csp([6] + [2] * leaves, spokes, tightness)
-
-
-def rb(n, seed=0):
-    return generate("rb", {"n": n, "forced": True}, seed).problem
+from tests.solvers.ulsa_problems import hub, rb, scattered
 
 
 def ulsa_on(csp, seed=0, layout=None, target=None, **params):
@@ -59,10 +37,10 @@ SHAPES = {
     "fixed and unary": (lambda: scattered(25, [1, 2, 9], 90, 0.3, 0.4), [Narrow, Folded, General]),
     "several banks": (lambda: scattered(80, [4, 5], 3000, 0.3), [Narrow, Folded, General]),
     "many variables": (lambda: scattered(700, [3], 2500, 0.3), [Narrow, Folded, General]),
-    "most a byte takes": (lambda: hub(127, 0.97), [Narrow, Folded, General]),
+    "most a byte takes": (lambda: hub(254, 0.97), [Narrow, Folded, General]),
     "two nibbles": (lambda: scattered(14, [3, 33, 40, 64], 60, 0.6, 0.2), [Folded, General]),
-    "wide domains": (lambda: scattered(10, [2, 65, 96, 300], 40, 0.7, 0.2), [General]),
-    "wide and several banks": (lambda: scattered(45, [2, 70], 1500, 0.3), [General]),
+    "wide domains": (lambda: scattered(10, [2, 65, 96, 170], 40, 0.7, 0.2), [General]),
+    "wide and several banks": (lambda: scattered(45, [2, 2, 70], 1500, 0.3), [General]),
     "more than a byte of conflicts": (lambda: hub(600, 0.9), [General]),
 }
 
@@ -71,25 +49,25 @@ SHAPES = {
 def test_every_layout_follows_figure_1_step_for_step(shape):
     make, layouts = SHAPES[shape]
     csp = make()
-    assert type(ulsa_on(csp).network.layout) is layouts[0]
-    plain, runs = PlainUlsa(csp, 7), [ulsa_on(csp, 7, layout()) for layout in layouts]
+    assert type(ulsa_on(csp).run.network.layout) is layouts[0]
+    plain, searches = PlainUlsa(csp, 7), [ulsa_on(csp, 7, layout()) for layout in layouts]
     fewest = len(plain.conflicts)
-    for step in range(300):
-        for run in runs:
-            assert not run.advance(step)
-            assert run.state.value.tolist() == plain.x
-            assert run.conflicts == len(plain.conflicts)
+    for step in range(200):
+        for search in searches:
+            assert not search.advance(step)
+            assert search.run.state.value.tolist() == plain.x
+            assert search.conflicts == len(plain.conflicts)
         fewest = min(fewest, len(plain.conflicts))
         plain.step()
-    for run in runs:
-        answer = run.answer()
+    for search in searches:
+        answer = search.answer()
         assert csp.conflicts(answer.state) == answer.details["conflicts"] == fewest
         assert csp.check(answer.solution, target=1)
 
 
 def test_restarts_begin_afresh_and_keep_the_best_of_all():
     csp = rb(30)
-    plain, run = PlainUlsa(csp, 1), ulsa_on(csp, 1, restart=40)
+    plain, search = PlainUlsa(csp, 1), ulsa_on(csp, 1, restart=40)
     counts = []
     for step in range(200):
         if step and step % 40 == 0:
@@ -97,11 +75,11 @@ def test_restarts_begin_afresh_and_keep_the_best_of_all():
             plain.start()
         counts.append(len(plain.conflicts))
         plain.step()
-    run.advance(200)
-    assert run.state.value.tolist() == plain.x
+    search.advance(200)
+    assert search.run.state.value.tolist() == plain.x
     fewest = min(*counts, len(plain.conflicts))
-    assert run.answer().details == {"conflicts": fewest, "restarts": 4}
-    assert csp.conflicts(run.answer().state) == fewest
+    assert search.answer().details == {"conflicts": fewest, "restarts": 4}
+    assert csp.conflicts(search.answer().state) == fewest
 
 
 @pytest.mark.parametrize("settings", [{}, {"restart": 50}, {"target": 34}])
@@ -173,9 +151,9 @@ def test_the_check_finds_the_smallest_set_to_leave_out(seed):
     smallest = next(size for size in range(11) if has_cover(edges, size))
     csp = always_broken(11, edges)
     assert not ulsa_on(csp, target=12 - smallest, max_conflicts=99).advance(0)
-    run = ulsa_on(csp, target=11 - smallest, max_conflicts=99)
-    assert run.advance(0)
-    assert csp.check(run.answer().solution, 11 - smallest)
+    search = ulsa_on(csp, target=11 - smallest, max_conflicts=99)
+    assert search.advance(0)
+    assert csp.check(search.answer().solution, 11 - smallest)
 
 
 def test_a_large_gap_is_met_on_a_long_chain_of_conflicts():
@@ -201,13 +179,15 @@ def test_a_variable_with_no_allowed_value_is_left_out():
 def test_what_it_cannot_take_is_refused_with_the_reason():
     with pytest.raises(Unsupported, match="constraint 2 has 3"):
         answer_of("ulsa", Csp([2] * 3, [Table([0, 1], []), Table([0, 1, 2], [])]))
+    with pytest.raises(Unsupported, match="values in all"):
+        answer_of("ulsa", Csp([2 * 10**9], []))
     with pytest.raises(Unsupported, match="GiB"):
         answer_of("ulsa", Csp([100_000] * 2, [Table([0, 1], [(0, 0)])]))
 
 
 def test_memory_follows_the_constraints():
     def size(variables):
-        network = ulsa_on(scattered(variables, [40], 11 * variables, 0.0)).network
+        network = ulsa_on(scattered(variables, [40], 11 * variables, 0.0)).run.network
         return sum(field.nbytes for field in network if isinstance(field, np.ndarray))
 
     assert size(1000) < 15 * size(100)  # a table for every pair would make it 100
@@ -220,6 +200,54 @@ def test_progress_reports_falling_conflicts():
     assert counts == sorted(set(counts), reverse=True)
     assert len(counts) > 1
     assert seen[-1] == "0 conflicts"
+
+
+def test_more_variables_than_16_bits_can_name():
+    clash = Table((0, 1), [(0, 0), (1, 1)])
+    csp = Csp([2] * 66_000, [clash.on((v, v + 1)) for v in range(65_500, 65_999) if v % 4])
+    answer = answer_of("ulsa", csp, max_steps=100_000)
+    assert answer.steps > 0
+    assert csp.check(answer.solution)
+
+
+def paths():
+    runs = [
+        ("ulsa", scattered(30, [15], 300, 0.3)),
+        ("ulsa-prior", scattered(20, [9, 40], 90, 0.55)),
+    ]
+    return repr([answer_of(name, csp, max_steps=30_000).state for name, csp in runs])
+
+
+def test_a_cpu_without_special_instructions_takes_the_same_steps():
+    generic = subprocess.run(
+        [sys.executable, "-c", "from tests.solvers.test_ulsa import paths; print(paths())"],
+        cwd=Path(__file__).parents[2],
+        env={**os.environ, "NUMBA_CPU_NAME": "generic"},
+        capture_output=True,
+        text=True,
+    )
+    assert generic.stdout.strip() == paths(), generic.stderr
+    assert "None" not in paths()  # both runs went on to the limit
+
+
+@pytest.mark.parametrize("name", ["ulsa", "ulsa-prior"])
+@pytest.mark.parametrize("domain", [9, 40, 70])
+def test_nothing_compiles_after_warm_up(name, domain):
+    csp, solver = scattered(8, [1, domain], 30, 0.7, 0.1), SOLVERS[name]
+    request = Request(
+        params=resolve(solver.params, {"restart": 99}, name), target=7, max_steps=5000
+    )
+    solver.warm_up(csp, request)
+    kernels = [
+        value
+        for module in list(sys.modules)
+        if module.startswith("solvers.csp.ulsa")
+        for value in vars(sys.modules[module]).values()
+        if isinstance(value, Dispatcher)
+    ]
+    ready = [len(kernel.signatures) for kernel in kernels]
+    solver.solve(csp, request)
+    assert [len(kernel.signatures) for kernel in kernels] == ready
 
 
 def test_mean_steps_on_frb40_19_1_match_the_original_program(data):

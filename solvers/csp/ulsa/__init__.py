@@ -1,6 +1,6 @@
-"""ULSA, from Rosin, "Unweighted Stochastic Local Search can be Effective for Random CSP Benchmarks".
+"""ULSA: `walk` is the algorithm, and `layouts` explains the data that makes it fast.
 
-`walk` is the algorithm; `layouts` explains the data that makes it fast.
+Rosin, "Unweighted Stochastic Local Search can be Effective for Random CSP Benchmarks".
 """
 
 from solvers.base import Solver

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from problems import Constraint, Csp, Unsupported
+from problems.base import MAX_EXPANSION
 from problems.jit import kernel
 from solvers.csp.ulsa.layouts import GROUP_SLOTS
 
@@ -16,7 +17,7 @@ Numbers = NDArray[np.int64]
 
 @dataclass(frozen=True)
 class Arcs:
-    """Edge `e` joins two variables that share constraints. Its arcs are 2e, up, and 2e + 1, down."""
+    """Edge e joins variables that share constraints. Arc 2e leaves the lower; 2e + 1 returns."""
 
     sizes: Numbers
     allowed: NDArray[np.bool_]  # by unary constraints, for all variables' values end to end
@@ -43,6 +44,8 @@ def starts(counts: NDArray[Any]) -> Numbers:
 
 def arcs_of(csp: Csp) -> Arcs:
     sizes = csp.domain_sizes.astype(np.int64)
+    if sizes.sum() > MAX_EXPANSION:
+        raise Unsupported(f"ULSA takes {MAX_EXPANSION:,} values in all, not {sizes.sum():,}")
     binary = [constraint for constraint in csp.constraints if len(constraint.scope) == 2]
     allowed, lost = np.ones(sizes.sum(), np.bool_), []
     if len(binary) < len(csp.constraints):
@@ -105,13 +108,11 @@ def _colour(group: Numbers, holder: Numbers) -> None:
         while holder[1, group[arc ^ 1], theirs] >= 0:
             theirs += 1
         # Free `mine` at the receiver, by swapping the two slots along their alternating path.
-        side, slot, moved = 1, mine, arc
-        while moved >= 0:
-            at = group[moved ^ side]
+        side, slot, other, at = 1, mine, theirs, group[arc ^ 1]
+        on_path = holder[side, at, slot] >= 0
+        while on_path:
             moved = holder[side, at, slot]
-            if moved >= 0 or at != group[arc ^ 1] or side == 0:
-                other = mine + theirs - slot
-                holder[side, at, slot] = holder[side, at, other]
-                holder[side, at, other] = moved
-            side, slot = 1 - side, mine + theirs - slot
+            holder[side, at, slot], holder[side, at, other] = holder[side, at, other], moved
+            side, slot, other, on_path = 1 - side, other, slot, moved >= 0
+            at = group[max(moved, 0) ^ side]
         holder[0, group[arc], mine] = holder[1, group[arc ^ 1], mine] = arc

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from problems.jit import helper
+from solvers.csp.ulsa.layouts import int64
 from solvers.csp.ulsa.network import SLOT_STRIDE, Network, Offsets
 from solvers.vectors import (
     aligned_zeros,
@@ -47,7 +48,7 @@ class Tally(NamedTuple):
 
 def no_conflicts(network: Network) -> Conflicts:
     edges = len(network.ends) // 2
-    seats = aligned_zeros(2 * SEATS, network.layout.VARIABLE)
+    seats = aligned_zeros(2 * SEATS, network.layout.variable_type())
     return Conflicts(seats, np.zeros(edges, np.int32), np.full(edges, -1, np.int32))
 
 
@@ -62,9 +63,9 @@ def nth_conflict(network: Network, conflicts: Conflicts, tally: Tally, n: int) -
     seated = SEATS - count_bits(tally.free)
     if n < seated:
         seat = nth_bit(tally.free ^ ALL_SEATS, n)
-        return np.int64(conflicts.seats[seat]), np.int64(conflicts.seats[SEATS + seat])
+        return int64(conflicts.seats[seat]), int64(conflicts.seats[SEATS + seat])
     arc = conflicts.queue[n - seated]
-    return np.int64(network.ends[arc]), np.int64(network.ends[arc ^ 1])
+    return int64(network.ends[arc]), int64(network.ends[arc ^ 1])
 
 
 @helper

@@ -7,10 +7,11 @@ from numpy.typing import NDArray
 
 from problems.jit import helper
 from solvers.csp.ulsa.conflicts import Conflicts, Tally, nth_conflict, size
+from solvers.csp.ulsa.layouts import int64
 from solvers.csp.ulsa.network import Network
 
-EXACT_GAP = 8  # the search is exact for covers up to this size, and for forests of any size
-_CAREFUL_SWEEPS = 64
+EXACT_GAP = 8  # every way to leave out this many is tried; for more, only the first forks vary
+_CAREFUL_SWEEPS = 64  # then the busier end of every conflict goes, which bounds the time
 
 
 class Cover(NamedTuple):
@@ -37,7 +38,7 @@ def find_cover(cover: Cover, count: int, gap: int) -> bool:
     """Whether leaving out `gap` variables ends all `count` conflicts."""
     if _disjoint(cover, count) > gap:
         return False
-    guesses = forks = 0
+    guesses = forks = int64(0)
     while guesses < 1 << min(forks, gap, EXACT_GAP):
         used, met = greedy_cover(cover, count, guesses)
         if used <= gap:

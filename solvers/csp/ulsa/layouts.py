@@ -21,6 +21,9 @@ BANK_SLOTS = BANK_GROUPS * GROUP_SLOTS
 # Each slot's bits in a byte. As constants, LLVM would fetch them anew for every neighbour.
 MASKS = np.repeat(np.array([1, 2, 4, 8, 16, 32, 64, 128, 0x11, 0x22, 0x44, 0x88], np.uint8), VECTOR)
 
+# Kernels widen arguments with this, since Numba compiles a helper anew for each type or literal.
+int64: Any = np.int64
+
 
 @helper
 def _flip(blockers: Any, at: int, bits: Any) -> None:
@@ -46,7 +49,8 @@ def _count_bytes(blockers: Any, at: int) -> Any:
 class Narrow(NamedTuple):
     """Up to 32 values. A group is one vector: a byte for each value, a bit for each slot."""
 
-    VARIABLE = np.uint16  # holds a variable's number
+    def variable_type(self) -> Any:
+        return np.uint16
 
     def width(self) -> int:
         """The values in a block, and the bytes in a group."""
@@ -84,16 +88,11 @@ class Narrow(NamedTuple):
 
 
 @compiled_methods
-class Folded(NamedTuple):
+class Folded(Narrow):
     """Up to 64 values. A group is two vectors of 4 slots; values from 32 take the high nibbles."""
-
-    VARIABLE = np.uint16
 
     def width(self) -> int:
         return 64
-
-    one_block = Narrow.one_block
-    ceiling = Narrow.ceiling
 
     def conflicts(self, blockers: Any, bank: int) -> Any:
         at = bank * 2 * BANK_GROUPS * VECTOR
@@ -124,15 +123,11 @@ class Folded(NamedTuple):
 
 
 @compiled_methods
-class General(NamedTuple):
+class General(Narrow):
     """Any domain and any degree: `Narrow` blocks, as many as it takes, counted in 32 bits."""
 
-    VARIABLE = np.uint32
-
-    width = Narrow.width
-    slots = Narrow.slots
-    masks = Narrow.masks
-    send = Narrow.send
+    def variable_type(self) -> Any:
+        return np.uint32
 
     def one_block(self) -> bool:
         return False
@@ -146,8 +141,7 @@ class General(NamedTuple):
 
 Layout = Narrow | Folded | General
 
-# The ceiling of a byte must stay out of reach even of a difference between two counts.
-_BYTE_DEGREE = 127
+_BYTE_DEGREE = 254  # any count stays below the ceiling
 
 
 def layout_for(variables: int, largest_domain: int, highest_degree: int) -> Layout:

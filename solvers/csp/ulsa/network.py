@@ -7,13 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from problems import Table, Unsupported
-from problems.jit import kernel
+from problems.jit import helper, kernel
 from solvers.csp.ulsa.arcs import Arcs, Numbers, assign_slots, reverse, starts
 from solvers.csp.ulsa.layouts import (
-    BANK_SLOTS,
-    MASKS,
     BANK_GROUPS,
+    BANK_SLOTS,
     GROUP_SLOTS,
+    MASKS,
     VECTOR,
     Folded,
     Layout,
@@ -46,6 +46,7 @@ class Network(NamedTuple):
     first_row: Offsets
     row_bytes: Offsets
     rows: NDArray[np.uint8]  # begins with the empty row of a variable that has no value yet
+    arc_bits: Numbers  # for `pair_bit`
     first_target: Offsets
     targets: Offsets  # for each slot of each group in a row, the vector that receives it
     masks: NDArray[np.uint8]
@@ -58,65 +59,78 @@ def layout_of(arcs: Arcs) -> Layout:
 
 
 def build_network(arcs: Arcs, layout: Layout) -> Network:
-    width, source, target = layout.width(), arcs.source, arcs.target
+    width, source = layout.width(), arcs.source
     group, slot = assign_slots(arcs)
+    # Within its group, a slot's bits lie in one vector (the `half`), at one bit of each byte.
+    half, bit = np.divmod(slot, GROUP_SLOTS * VECTOR // width)
     blocks = -(-arcs.sizes // width)
     first_block = starts(blocks)
-    extra_banks = np.repeat(np.maximum(arcs.degree - 1, 0) // BANK_SLOTS, blocks)
-    first_extra = first_block[-1] + starts(extra_banks)
-    banks = first_extra[-1]
-    sent, groups = _row_groups(arcs, group, blocks[target])
+    next_bank, first_extra = _bank_chains(arcs, blocks)
+    bank_bytes = BANK_GROUPS * width
+    sent, groups = _row_groups(arcs, group, blocks[arcs.target])
     first_row = width * (groups.max(initial=0) + starts(groups * arcs.sizes))
-    _check_size(max(first_row[-1], banks * BANK_GROUPS * width + SPARE_BYTES))
-
-    next_bank = np.arange(1, banks + 1)
-    next_bank[: first_block[-1]] = np.where(extra_banks, first_extra[:-1], 0)
-    next_bank[first_extra[1:][extra_banks > 0] - 1] = 0
+    _check_size(max(first_row[-1], len(next_bank) * bank_bytes + SPARE_BYTES))
 
     # An arc is received by every block of its target.
-    arc, block = _each(blocks[target])
+    arc, block = _each(blocks[arcs.target])
     link, received = np.divmod(reverse(group)[arc], BANK_GROUPS)
-    home = first_block[target[arc]] + block
+    home = first_block[arcs.target[arc]] + block
     bank = np.where(link, first_extra[home] + link - 1, home)
-    arc_at = np.zeros(banks * SLOT_STRIDE, np.int32)
-    neighbour_at = np.zeros(len(arc_at), layout.VARIABLE)
-    at = bank * SLOT_STRIDE + received * GROUP_SLOTS + slot[arc]
-    arc_at[at], neighbour_at[at] = arc, source[arc]
+    arc_at = np.zeros(len(next_bank) * SLOT_STRIDE, np.int32)
+    neighbour_at = np.zeros(len(arc_at), layout.variable_type())
+    receiver = bank * SLOT_STRIDE + received * GROUP_SLOTS + slot[arc]
+    arc_at[receiver], neighbour_at[receiver] = arc, source[arc]
 
     # An empty slot gets a vector of its own: writes to a shared one would wait for each other.
     first_target = starts(groups * GROUP_SLOTS)
-    targets = banks * BANK_GROUPS * width + np.arange(first_target[-1]) * VECTOR % SPARE_BYTES
-    half, bit = np.divmod(slot, GROUP_SLOTS * VECTOR // width)
-    sender = first_target[source] + sent * GROUP_SLOTS + slot
-    vector = half[arc] * BANK_GROUPS + received
-    targets[sender[arc] + block * GROUP_SLOTS] = bank * BANK_GROUPS * width + vector * VECTOR
+    targets = len(next_bank) * bank_bytes + np.arange(first_target[-1]) * VECTOR % SPARE_BYTES
+    sender = (first_target[source] + sent * GROUP_SLOTS + slot)[arc] + block * GROUP_SLOTS
+    targets[sender] = bank * bank_bytes + (half[arc] * BANK_GROUPS + received) * VECTOR
 
-    rows = aligned_zeros(first_row[-1])
-    places = np.column_stack(
-        (first_row[source] + sent * width + half * VECTOR, groups[source] * width, bit)
-    )
-    for batch in _nogoods(arcs):
-        _forbid(rows, places, isinstance(layout, Folded), *batch)
-
-    barred = aligned_zeros(first_block[-1] * width, np.min_scalar_type(layout.ceiling()))
-    barred[:] = layout.ceiling()
-    barred[value_lanes(arcs, width)[arcs.allowed]] = 0
+    begin = first_row[source] + sent * width + half * VECTOR
+    folded = np.full_like(bit, isinstance(layout, Folded))
+    arc_bits = np.column_stack((begin, groups[source] * width, bit, folded))
     return Network(
         layout=layout,
         variables=len(blocks),
         ends=source.astype(np.int32),
         first_block=first_block.astype(np.int32),
-        barred=barred,
-        next_bank=next_bank.astype(np.int32),
+        barred=_barred(arcs, layout, first_block[-1]),
+        next_bank=next_bank,
         arc_at=arc_at,
         neighbour_at=neighbour_at,
         first_row=first_row.astype(np.int32),
         row_bytes=(groups * width).astype(np.int32),
-        rows=rows,
+        rows=_rows(arcs, arc_bits, first_row[-1]),
+        arc_bits=arc_bits,
         first_target=first_target.astype(np.int32),
         targets=targets.astype(np.int32),
         masks=MASKS,
     )
+
+
+def _bank_chains(arcs: Arcs, blocks: Numbers) -> tuple[Offsets, Numbers]:
+    """Each bank's successor, and where each block's further banks begin."""
+    extra = np.repeat(np.maximum(arcs.degree - 1, 0) // BANK_SLOTS, blocks)
+    first_extra = len(extra) + starts(extra)
+    next_bank = np.arange(1, first_extra[-1] + 1, dtype=np.int32)
+    next_bank[: len(extra)] = np.where(extra, first_extra[:-1], 0)
+    next_bank[first_extra[1:][extra > 0] - 1] = 0
+    return next_bank, first_extra
+
+
+def _barred(arcs: Arcs, layout: Layout, blocks: int) -> NDArray[Any]:
+    barred = aligned_zeros(blocks * layout.width(), np.min_scalar_type(layout.ceiling()))
+    barred[:] = layout.ceiling()
+    barred[value_lanes(arcs, layout.width())[arcs.allowed]] = 0
+    return barred
+
+
+def _rows(arcs: Arcs, arc_bits: Numbers, size: int) -> NDArray[np.uint8]:
+    rows = aligned_zeros(size)
+    for batch in _nogoods(arcs):
+        _forbid(rows, arc_bits, *batch)
+    return rows
 
 
 def value_lanes(arcs: Arcs, width: int) -> Numbers:
@@ -144,7 +158,7 @@ def _row_groups(arcs: Arcs, group: Numbers, blocks: Numbers) -> tuple[Numbers, N
 def _check_size(size: int) -> None:
     if size >= _MAX_BYTES:
         raise Unsupported(
-            f"ULSA's tables would take {size / 2**30:,.1f} GiB (the limit is {_MAX_BYTES >> 30} GiB)"
+            f"ULSA's table would take {size / 2**30:,.1f} GiB (the limit is {_MAX_BYTES >> 30} GiB)"
         )
 
 
@@ -163,22 +177,30 @@ def _nogoods(arcs: Arcs) -> Iterator[tuple[Numbers, Numbers, NDArray[np.int32]]]
             tables, waiting = [], 0
 
 
+@helper
+def pair_bit(arc_bits: Numbers, arc: int, own: int, other: int) -> tuple[np.uint64, int]:
+    """The byte of `rows`, and the bit, that say if an arc's source at `own` forbids `other`."""
+    at = np.uint64(arc)
+    begin, row_bytes, bit, folded = (
+        arc_bits[at, 0],
+        arc_bits[at, 1],
+        arc_bits[at, 2],
+        arc_bits[at, 3],
+    )
+    high = (other >> 5) * folded
+    return np.uint64(begin + own * row_bytes + other - VECTOR * high), bit + 4 * high
+
+
 @kernel
 def _forbid(
-    rows: NDArray[np.uint8],
-    places: Numbers,
-    folded: bool,
-    arcs: Numbers,
-    counts: Numbers,
-    pairs: NDArray[np.int32],
+    rows: NDArray[np.uint8], arc_bits: Numbers, arcs: Numbers, counts: Numbers, pairs: Offsets
 ) -> None:
     first = 0
     for constraint in range(len(arcs)):
         for side in range(2):
             arc = arcs[constraint] ^ side
-            start, stride, bit = places[arc, 0], places[arc, 1], places[arc, 2]
             for pair in range(first, first + counts[constraint]):
                 own, other = pairs[np.uint64(pair), side], pairs[np.uint64(pair), 1 - side]
-                high = (other >> 5) * folded
-                rows[np.uint64(start + own * stride + other - 32 * high)] |= 1 << bit + 4 * high
+                byte, bit = pair_bit(arc_bits, arc, own, other)
+                rows[byte] |= 1 << bit
         first += counts[constraint]

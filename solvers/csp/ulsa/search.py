@@ -12,14 +12,14 @@ from solvers.base import Answer, Request
 from solvers.csp.ulsa.arcs import arcs_of
 from solvers.csp.ulsa.conflicts import ALL_SEATS, SEATS, Tally, size
 from solvers.csp.ulsa.cover import Cover, copy_conflicts, greedy_cover, new_cover
-from solvers.csp.ulsa.layouts import Layout
+from solvers.csp.ulsa.layouts import Layout, int64
 from solvers.csp.ulsa.methods import compiled_methods
 from solvers.csp.ulsa.network import Network, build_network, layout_of
 from solvers.csp.ulsa.state import State, assign, blank_state
 from solvers.csp.ulsa.walk import FREE, QUEUED, STEPS, Course
-from solvers.csp.ulsa.watch import FEWEST, NEVER, UNSTARTED, Watch, advance
+from solvers.csp.ulsa.watch import FEWEST, NEVER, UNSTARTED, Run, Watch, advance
 from solvers.rng import seeded
-from solvers.vectors import load_like, pointers
+from solvers.vectors import pointers
 
 PARAMS = (
     Param("restart", int, None, "steps between fresh starts (default: never)", low=1),
@@ -38,84 +38,69 @@ PARAMS = (
 class Plain(NamedTuple):
     """ULSA's own rule: a value's score is its number of conflicts."""
 
-    barred: NDArray[Any]
+    def scores(self, conflicts: Any, at: int) -> Any:
+        return conflicts
 
-    def scores(self, conflicts: Any, at: int, random: int) -> Any:
-        return conflicts | load_like(self.barred, at, conflicts)
+    def standing(self, conflicts: int) -> int:
+        return conflicts
 
-    def leave(self, network: Network, state: State, variable: int) -> None:
+    def leave(self, variable: int, at: int) -> None:
         pass
 
 
 @kernel
-def _advance(
-    network: Network,
-    state: State,
-    rule: Any,
-    course: Course,
-    watch: Watch,
-    cover: Cover,
-    until: int,
-) -> bool:
-    return advance(network, state, rule, course, watch, cover, until)
+def _advance(run: Run, rule: Plain, until: int) -> bool:
+    return advance(run, rule, until)
 
 
 @kernel
 def _cover_of(network: Network, blank: State, values: NDArray[np.int32], cover: Cover) -> None:
     network, state, cover = pointers(network), pointers(blank), pointers(cover)
-    tally = Tally(np.int64(ALL_SEATS), np.int64(0))
+    tally = Tally(int64(ALL_SEATS), int64(0))
     for variable in range(network.variables):
-        tally = assign(network, state, tally, variable, np.int64(values[variable]))
+        tally = assign(network, state, tally, variable, int64(values[variable]))
     copy_conflicts(network, state.conflicts, tally, cover)
-    greedy_cover(cover, size(tally), np.int64(0))
+    greedy_cover(cover, size(tally), int64(0))
+
+
+def _new_run(network: Network, seed: int, gap: int, cap: int | None) -> Run:
+    trail = np.zeros(1 << network.variables.bit_length(), np.int32)
+    course = Course(np.array([0, UNSTARTED, 0, 0]), seeded(seed), trail, len(trail) - 1)
+    cap = max((3 * gap + 7) // 2 if cap is None else cap, gap) if gap else 0
+    watch = Watch(gap, cap, np.array([-NEVER, NEVER]), np.zeros(network.variables, np.int32))
+    return Run(network, blank_state(network), course, watch, new_cover(network))
 
 
 class Ulsa:
     def __init__(self, csp: Csp, request: Request, layout: Layout | None = None) -> None:
         self.csp, self.arcs = csp, arcs_of(csp)
-        self.network = build_network(self.arcs, layout_of(self.arcs) if layout is None else layout)
-        self.state = blank_state(self.network)
-        self.rule: Any = Plain(self.network.barred)
-        variables = csp.num_variables
-        self._target = variables if request.target is None else request.target
-        gap = max(variables - len(self.arcs.lost) - self._target, 0)
-        cap = request.params["max_conflicts"]
-        cap = max((3 * gap + 7) // 2 if cap is None else cap, gap) if gap else 0
-        trail = np.zeros(1 << variables.bit_length(), np.int32)
-        self.course = Course(
-            np.array([0, UNSTARTED, 0, 0]), seeded(request.seed), trail, len(trail) - 1
-        )
-        self.watch = Watch(gap, cap, np.array([-NEVER, NEVER]), np.zeros(variables, np.int32))
-        self.cover = new_cover(self.network)
+        network = build_network(self.arcs, layout_of(self.arcs) if layout is None else layout)
+        self._target = csp.num_variables if request.target is None else int(request.target)
+        gap = max(csp.num_variables - len(self.arcs.lost) - self._target, 0)
+        self.run = _new_run(network, request.seed, gap, request.params["max_conflicts"])
         self._restart = request.params["restart"] or -NEVER
         self._starts, self._met = 1, False
 
     @property
     def steps(self) -> int:
-        return int(self.course.counters[STEPS])
+        return int(self.run.course.counters[STEPS])
 
     @property
     def conflicts(self) -> int:
-        return (
-            SEATS - int(self.course.counters[FREE]).bit_count() + int(self.course.counters[QUEUED])
-        )
+        free, queued = self.run.course.counters[[FREE, QUEUED]].tolist()
+        return int(SEATS - free.bit_count() + queued)
 
     def advance(self, until: int) -> bool:
         while True:
-            due = self._starts * self._restart
-            self._met = self.walk(min(until, due))
+            self._met = self.walk(min(until, self._starts * self._restart))
             if self._met or self.steps >= until:
                 return self._met
-            self.state = blank_state(self.network)
-            self.course.counters[FREE] = UNSTARTED
+            self.run = self.run._replace(state=blank_state(self.run.network))
+            self.run.course.counters[FREE] = UNSTARTED
             self._starts += 1
 
     def walk(self, until: int) -> bool:
-        return bool(
-            _advance(
-                self.network, self.state, self.rule, self.course, self.watch, self.cover, until
-            )
-        )
+        return bool(_advance(self.run, Plain(), until))
 
     def progress(self) -> str:
         fewest = self._fewest()
@@ -131,27 +116,28 @@ class Ulsa:
         return Answer("unknown", solution, state=self._best(), details=details)
 
     def _at_target(self) -> NDArray[np.int32]:
-        indices = self.state.value.copy()
-        ends = self.cover.ends[: 2 * self.conflicts]
-        indices[ends[self.cover.left_out[ends] == 1]] = -1
+        indices, cover = self.run.state.value.copy(), self.run.cover
+        ends = cover.ends[: 2 * self.conflicts]
+        indices[ends[cover.left_out[ends] == 1]] = -1
         return indices
 
     def _part_of_best(self) -> NDArray[np.int32]:
-        cover = new_cover(self.network)
-        _cover_of(self.network, blank_state(self.network), self.watch.best, cover)
-        return np.where(cover.left_out, -1, self.watch.best)
+        network, best = self.run.network, self.run.watch.best
+        cover = new_cover(network)
+        _cover_of(network, blank_state(network), best, cover)
+        return np.where(cover.left_out, -1, best)
 
     def _best(self) -> list[int | None]:
-        return self.csp.solution(self.watch.best.tolist())
+        return self.csp.solution(self.run.watch.best.tolist())
 
     def _fewest(self) -> int:
         if self.arcs.lost:  # the walk does not count their constraints
             return self.csp.conflicts(self._best())
-        return int(self.watch.counters[FEWEST])
+        return int(self.run.watch.counters[FEWEST])
 
     @classmethod
     def warm_up(cls, csp: Csp, request: Request) -> None:
-        """Run every kernel once, in the layout that `csp` will get."""
+        """Run every kernel, in the layout that `csp` will get."""
         clash = Csp([1, 1], [Table((0, 1), [(0, 0)])])
         search = cls(clash, Request(params=request.params), layout_of(arcs_of(csp)))
         search.advance(1)

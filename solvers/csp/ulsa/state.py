@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from problems.jit import helper
 from solvers.csp.ulsa.conflicts import Conflicts, Tally, add, no_conflicts, unqueue, unseat
-from solvers.csp.ulsa.layouts import BANK_GROUPS, GROUP_SLOTS
+from solvers.csp.ulsa.layouts import BANK_GROUPS, GROUP_SLOTS, int64
 from solvers.csp.ulsa.network import SPARE_BYTES, Network, Offsets
 from solvers.vectors import aligned_zeros
 
@@ -47,7 +47,7 @@ def count_conflicts(network: Network, state: State, block: int) -> Any:
     """For each value of a block, how many neighbours forbid it."""
     conflicts, bank = network.layout.conflicts(state.blockers, block), network.next_bank[block]
     while bank:
-        conflicts = conflicts + network.layout.conflicts(state.blockers, np.int64(bank))
+        conflicts = conflicts + network.layout.conflicts(state.blockers, int64(bank))
         bank = network.next_bank[bank]
     return conflicts
 
@@ -56,7 +56,7 @@ def count_conflicts(network: Network, state: State, block: int) -> Any:
 def release(network: Network, state: State, tally: Tally, variable: int) -> Tally:
     """Forget a variable's conflicts, before it gets another value."""
     tally = unseat(state.conflicts, tally, variable)
-    bank, lane = locate(network, variable, np.int64(state.value[variable]))
+    bank, lane = locate(network, variable, int64(state.value[variable]))
     while tally.queued:
         slots = network.layout.slots(state.blockers, bank, lane)
         tally = unqueue(network, state.conflicts, tally, bank, slots)
@@ -69,11 +69,11 @@ def release(network: Network, state: State, tally: Tally, variable: int) -> Tall
 @helper
 def _tell_neighbours(network: Network, state: State, variable: int, value: int) -> None:
     layout, length = network.layout, network.row_bytes[variable]
-    old, new = np.int64(state.row[variable]), network.first_row[variable] + value * length
+    old, new = int64(state.row[variable]), network.first_row[variable] + value * length
     state.row[variable] = new
-    first, masks = np.int64(network.first_target[variable]), layout.masks(network.masks)
+    first, masks = int64(network.first_target[variable]), layout.masks(network.masks)
     blockers, targets, rows, width = state.blockers, network.targets, network.rows, layout.width()
-    group = 0
+    group = int64(0)  # LLVM would unroll a `range`, which is short here
     while group * width < length:
         at = group * width
         layout.send(blockers, targets, first + group * GROUP_SLOTS, rows, old + at, new + at, masks)

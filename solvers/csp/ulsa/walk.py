@@ -7,10 +7,21 @@ from numpy.typing import NDArray
 
 from problems.jit import helper
 from solvers.csp.ulsa.conflicts import ALL_SEATS, Tally, nth_conflict, size
+from solvers.csp.ulsa.layouts import int64
 from solvers.csp.ulsa.network import Network
 from solvers.csp.ulsa.state import State, assign, count_conflicts, locate, release
 from solvers.rng import GAMMA, Rng, below, mix, next_word
-from solvers.vectors import count_bits, either, equal, flags, lane, least, nth_bit, only_lane
+from solvers.vectors import (
+    count_bits,
+    either,
+    equal,
+    flags,
+    lane,
+    least,
+    load_like,
+    nth_bit,
+    only_lane,
+)
 
 STEPS, FREE, QUEUED, LATEST = range(4)  # places in `Course.counters`
 
@@ -22,11 +33,14 @@ _NONE = -2
 class Rule(Protocol):
     """A named tuple with compiled methods. `at` indexes arrays laid out like `Network.barred`."""
 
-    def scores(self, conflicts: Any, at: int, random: int) -> Any:
-        """A score for each value of a block, lower being better; the ceiling where barred."""
+    def scores(self, conflicts: Any, at: int) -> Any:
+        """A score for each value of a block, lower being better."""
 
-    def leave(self, network: Network, state: State, variable: int) -> None:
-        """Note that a variable is about to give up its value."""
+    def standing(self, conflicts: int) -> int:
+        """The score of a current value, which a change is measured against."""
+
+    def leave(self, variable: int, at: int) -> None:
+        """Note that a variable has given up the value at `at`."""
 
 
 class Course(NamedTuple):
@@ -41,6 +55,7 @@ class Course(NamedTuple):
 class Changes(NamedTuple):
     """A variable's best other values."""
 
+    variable: int
     rise: int  # in score, from the current value
     stuck: bool  # there is no other value
     number: int
@@ -49,18 +64,17 @@ class Changes(NamedTuple):
 
 
 @helper
-def _best_changes(
-    network: Network, state: State, rule: Rule, variable: int, random: int
-) -> Changes:
+def _best_changes(network: Network, state: State, rule: Rule, variable: int) -> Changes:
     layout, home = network.layout, locate(network, variable, 0)[0]
+    width = layout.width()
     best, now, number, first_block, first_ties = layout.ceiling(), 0, 0, 0, 0
     for block in range(1 if layout.one_block() else network.first_block[variable + 1] - home):
         conflicts = count_conflicts(network, state, home + block)
-        scores = rule.scores(conflicts, (home + block) * layout.width(), random)
-        current = state.value[variable] - block * layout.width()
+        at, current = (home + block) * width, state.value[variable] - block * width
         if block == 0 or current >= 0:
-            now = lane(scores, current)
-        scores = scores | only_lane(scores, current)
+            now = rule.standing(lane(conflicts, current))
+        scores = rule.scores(conflicts, at)
+        scores = scores | (load_like(network.barred, at, scores) | only_lane(scores, current))
         lowest = least(scores)
         ties = flags(equal(scores, lowest))
         if block == 0 or lowest < best:
@@ -68,7 +82,7 @@ def _best_changes(
         else:
             state.ties[home + block] = ties = either(lowest == best, ties, 0)
             number += count_bits(ties)
-    return Changes(best - now, best == layout.ceiling(), number, first_block, first_ties)
+    return Changes(variable, best - now, best == layout.ceiling(), number, first_block, first_ties)
 
 
 @helper
@@ -87,15 +101,15 @@ def _share(random: int, bound: int) -> int:
 
 @helper
 def start(network: Network, state: State, rule: Rule, course: Course, order: Any) -> None:
-    """Give the variables of a cleared state their best values, one by one in a random order."""
+    """Give the variables of a blank state their best values, one by one in a random order."""
     for place in range(network.variables):
         other = below(course.rng, place + 1)
         order[place] = order[other]
         order[other] = place
-    tally = Tally(np.int64(ALL_SEATS), np.int64(0))
+    tally = Tally(int64(ALL_SEATS), int64(0))
     for place in range(network.variables):
-        variable, random = np.int64(order[place]), np.int64(next_word(course.rng))
-        best = _best_changes(network, state, rule, variable, random)
+        variable, random = int64(order[place]), int64(next_word(course.rng))
+        best = _best_changes(network, state, rule, variable)
         n = _share(random, best.number)
         value = _nth_value(network, state, variable, best.block, best.ties, n)
         tally = assign(network, state, tally, variable, value)
@@ -109,34 +123,42 @@ def tally_of(course: Course) -> Tally:
 
 
 @helper
+def _choose(
+    network: Network, state: State, at_i: Changes, at_j: Changes, may_use_j: bool, random: int
+) -> tuple[int, int]:
+    """A variable in S and a value for it that scores best, with ties broken at random."""
+    both = (at_i.rise > 0) & may_use_j
+    from_i = either(both & (at_j.rise < at_i.rise), 0, at_i.number)
+    from_j = either(both & (at_j.rise <= at_i.rise), at_j.number, 0)
+    if at_i.stuck:
+        from_i, from_j = 0, at_j.number
+    elif at_j.stuck:
+        from_i, from_j = at_i.number, 0
+    n = _share(random, from_i + from_j)
+    take_i = n < from_i
+    k, n = either(take_i, at_i.variable, at_j.variable), either(take_i, n, n - from_i)
+    block, ties = either(take_i, at_i.block, at_j.block), either(take_i, at_i.ties, at_j.ties)
+    return k, _nth_value(network, state, k, block, ties, n)
+
+
+@helper
 def walk(network: Network, state: State, rule: Rule, course: Course, until: int, low: int) -> None:
     """Take a step, and more until step `until` or until at most `low` conflicts remain."""
     steps, latest, word = course.counters[STEPS], course.counters[LATEST], course.rng[0]
     tally = tally_of(course)
     while True:
         steps, word = steps + 1, word + GAMMA
-        random = np.int64(mix(word))
+        random = int64(mix(word))
         i, j = nth_conflict(network, state.conflicts, tally, _share(random >> 32, size(tally)))
-
-        # Both ends are always scored: half the steps need both, and none can tell in advance.
-        at_i = _best_changes(network, state, rule, i, random)
-        at_j = _best_changes(network, state, rule, j, random >> 8)
-        both = (at_i.rise > 0) & (latest != j) & (latest != _ALL)
-        if at_i.stuck:
-            both = True
-        from_i = either(both & (at_j.rise < at_i.rise), 0, at_i.number)
-        from_j = either(both & (at_j.rise <= at_i.rise), at_j.number, 0)
-
+        # Half the steps need j's changes, and a branch cannot guess which: so all work them out.
+        at_i, at_j = _best_changes(network, state, rule, i), _best_changes(network, state, rule, j)
         if at_i.stuck and at_j.stuck:
             latest = _NONE
         else:
-            n = _share(random, from_i + from_j)
-            take_i = n < from_i
-            k, n = either(take_i, i, j), either(take_i, n, n - from_i)
-            block = either(take_i, at_i.block, at_j.block)
-            value = _nth_value(network, state, k, block, either(take_i, at_i.ties, at_j.ties), n)
-            rule.leave(network, state, k)
-            tally = assign(network, state, release(network, state, tally, k), k, value)
+            k, u = _choose(network, state, at_i, at_j, (latest != j) & (latest != _ALL), random)
+            left = locate(network, k, 0)[0] * network.layout.width() + state.value[k]
+            tally = assign(network, state, release(network, state, tally, k), k, u)
+            rule.leave(k, left)
             course.trail[steps & course.trail_mask] = latest = k
         if steps >= until or size(tally) <= low:
             break

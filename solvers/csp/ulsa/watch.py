@@ -25,6 +25,14 @@ class Watch(NamedTuple):
     best: NDArray[np.int32]
 
 
+class Run(NamedTuple):
+    network: Network
+    state: State
+    course: Course
+    watch: Watch
+    cover: Cover
+
+
 @helper
 def _keep(network: Network, state: State, course: Course, watch: Watch) -> None:
     steps, kept_at = course.counters[STEPS], watch.counters[KEPT_AT]
@@ -40,19 +48,10 @@ def _keep(network: Network, state: State, course: Course, watch: Watch) -> None:
 
 
 @helper
-def advance(
-    network: Network,
-    state: State,
-    rule: Any,
-    course: Course,
-    watch: Watch,
-    cover: Cover,
-    until: int,
-) -> bool:
-    """Walk until step `until`, from a fresh start if the state is cleared; True at the target."""
-    network, state, course = pointers(network), pointers(state), pointers(course)
+def advance(run: Run, rule: Any, until: int) -> bool:
+    """Walk until step `until`, after a start if one is due; return True at the target."""
+    network, state, course, watch, cover = pointers(run)
     scoring: Rule = pointers(rule)
-    watch, cover = pointers(watch), pointers(cover)
     if course.counters[FREE] == UNSTARTED:
         start(network, state, scoring, course, cover.degree)
         watch.counters[KEPT_AT] = NEVER
