@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from problems import Graph
+from problems.bounds import counting_bound
 from problems.graph import GOAL_NAMES
 from problems.jit import helper, kernel
 from problems.params import Param
@@ -104,17 +105,19 @@ def _run(state: _State, until: int) -> None:
             return
 
 
-def _fewest_possible(num_vertices: int, num_edges: int) -> int:
-    """A bound on any cover: the k vertices outside it need k(k - 1)/2 pairs that are not edges."""
-    absent = math.comb(num_vertices, 2) - num_edges
-    return max(num_vertices - (1 + math.isqrt(1 + 8 * absent)) // 2, min(num_edges, 1))
+class _Given(NamedTuple):
+    """Complementing a clique problem is an encoding, which no entrant is charged for."""
+
+    graph: Graph
+    exclusions: NDArray[np.int32]
 
 
 class _NuMvc:
-    def __init__(self, graph: Graph, request: Request) -> None:
+    def __init__(self, given: _Given, request: Request) -> None:
+        graph = self._graph = given.graph
         size, rng = graph.num_vertices, seeded(request.seed)
-        lists = adjacency(size, graph.exclusions())
-        self._graph, self._floor = graph, _fewest_possible(size, lists.num_edges)
+        lists = adjacency(size, given.exclusions)
+        self._floor = size - graph.independent_size(counting_bound(graph))
         target = request.target
         self._wanted = -1 if target is None else size - graph.independent_size(target)
         self.state = _State(
@@ -152,8 +155,8 @@ class _NuMvc:
         )
 
 
-def _solve(graph: Graph, request: Request) -> Answer:
-    return drive(_NuMvc(graph, request), request)
+def _solve(given: _Given, request: Request) -> Answer:
+    return drive(_NuMvc(given, request), request)
 
 
 SOLVER = Solver(
@@ -161,6 +164,7 @@ SOLVER = Solver(
     takes=("graph",),
     summary="NuMVC: vertex cover search with a two-stage exchange and edge weights that fade",
     solve=_solve,
+    hand_over=lambda graph, request: _Given(graph, graph.exclusions()),
     step="exchange of two vertices",
     params=(
         Param(

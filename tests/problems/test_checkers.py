@@ -8,9 +8,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from problems import Cnf, Csp, Graph, HashedRelation, InputError, Table, Unsupported
+from problems.bounds import counting_bound
 from tests.oracles import (
     cnf_models,
     csp_solutions,
+    graph_optimum,
     graph_sets,
     random_cnf,
     random_csp,
@@ -170,3 +172,10 @@ def test_a_hashed_relation_follows_its_definition():
     assert not any(map(relation.allows, expected))
     with pytest.raises(Unsupported, match="too large"):
         relation.forbidden((10**5,) * 3)
+
+
+@given(seeds)
+def test_no_set_beats_the_counting_bound(seed):
+    graph = random_graph(seed, max_vertices=7)
+    best, bound = map(graph.independent_size, (graph_optimum(graph), counting_bound(graph)))
+    assert best <= bound <= graph.num_vertices
