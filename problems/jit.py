@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 import numba
+from llvmlite import binding
 from numba.core import caching
 from numba.core.runtime import rtsys
 
@@ -55,6 +56,15 @@ def _fingerprint(source: Path) -> str:
     return hashlib.sha256(numba.__version__.encode() + content).hexdigest()[:16]
 
 
+@cache
+def _processor() -> str:
+    """Unlike nodes that share a home folder must not race for one index file."""
+    config = numba.config
+    name = config.CPU_NAME or binding.get_host_cpu_name()
+    features = config.CPU_FEATURES or binding.get_host_cpu_features().flatten()
+    return f"{name}-{hashlib.sha256(features.encode()).hexdigest()[:8]}"
+
+
 class _Locator(caching._CacheLocator):
     def __init__(self, function: Callable[..., Any], source: str) -> None:
         self._py_file = source
@@ -65,7 +75,7 @@ class _Locator(caching._CacheLocator):
         return cls(function, source)
 
     def get_cache_path(self) -> str:
-        return str(cache_folder() / "kernels" / self.get_source_stamp())
+        return str(cache_folder() / "kernels" / _processor() / self.get_source_stamp())
 
     def get_source_stamp(self) -> str:
         return _fingerprint(Path(self._py_file))

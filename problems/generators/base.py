@@ -56,6 +56,7 @@ class Family:
         if not is_integer(seed) or seed < 0:
             raise InputError(f"a seed must be a whole number, at least 0, not {seed!r}")
         recipe, values = self._settle(params)
+        # Every value feeds the stream, so a parameter added later must default to None.
         declared = {param.name: values[param.name] for param in self.params if param.name in values}
         stream = Stream(json.dumps([self.name, declared, int(seed)], sort_keys=True))
         problem, planted = recipe.draw(stream)
