@@ -9,6 +9,7 @@ from harness.limits import Limits
 from harness.quantities import parse_seconds
 from harness.store.record import Record
 from problems import Check, Goal, InputError, Problem, Solution
+from problems.params import Param
 
 if TYPE_CHECKING:
     from harness.store.results import Results
@@ -44,9 +45,11 @@ def solve(
 
     if not isinstance(problem, Problem):
         raise InputError(f"expected a Csp, a Cnf or a Graph, as `load` gives, not {problem!r}")
-    limits = Limits(None if time_limit is None else parse_seconds(time_limit), steps=max_steps)
-    settings = Settings(encoding, params or {}, seed, limits, threads)
-    return solve_problem(Session(problem, target, problem.kind), solver, settings)
+    seconds = None if time_limit is None else parse_seconds(time_limit)
+    limits = Limits(seconds, steps=_whole("max_steps", max_steps))
+    first_seed, walkers = _whole("seed", seed) or 0, _whole("threads", threads) or 0
+    settings = Settings(encoding, params or {}, first_seed, limits, walkers)
+    return solve_problem(Session(problem, _whole("target", target), problem.kind), solver, settings)
 
 
 def run_suite(
@@ -59,6 +62,7 @@ def run_suite(
     only: str | None = None,
     solvers: Sequence[str] | None = None,
     profile: str | None = None,
+    fetch: bool = False,
     standins: bool = True,
     progress: bool = False,
     scheduler: str | None = None,
@@ -76,7 +80,17 @@ def run_suite(
 
     seconds = None if time_limit is None else parse_seconds(time_limit)
     names = [solvers] if isinstance(solvers, str) else solvers
-    chosen = Suite(suite, Overrides(seconds, seeds, only, names, profile, standins))
+    chosen = Suite(
+        suite, Overrides(seconds, _whole("seeds", seeds), only, names, profile, standins)
+    )
+    listener = Console() if progress else Silent()
+    if fetch:
+        chosen.fetch(listener.notice)
     folder = None if out is None else Path(out)
     remote = choose_remote(scheduler, cluster, Tls(tls_ca_file, tls_cert, tls_key))
-    return Race(chosen, folder, jobs, Console() if progress else Silent()).run(remote)
+    return Race(chosen, folder, _whole("jobs", jobs), listener).run(remote)
+
+
+def _whole(name: str, given: object) -> int | None:
+    """A plain int, also from 1e6 or a NumPy integer."""
+    return None if given is None else Param(name, int, None, "", low=0).parse(given)

@@ -22,6 +22,7 @@ from harness.store.manifest import Environment, FileSource, GeneratedSource, Man
 from harness.store.record import Record
 from harness.store.results import Results, load_results, read_lines, read_manifest
 from harness.store.writer import Writer
+from harness.suite.entrants import with_entrants_of
 from harness.suite.resolve import Suite
 from problems import InputError
 from problems.generators import FAMILIES
@@ -69,6 +70,8 @@ class Race:
     def run(self, remote: Remote | None = None) -> Results:
         with contextlib.ExitStack() as stack:
             writer = stack.enter_context(Writer(self._out)) if self._out else None
+            if writer and writer.previous:
+                self._resolved = with_entrants_of(writer.previous.suite, self._resolved)
             self._announce()
             scratch = stack.enter_context(scratch_folder())
             pool = stack.enter_context(Pool(self._jobs, scratch))

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from harness.audit.bookkeeping import check_records, check_tables
 from harness.audit.findings import Audit, run_name
@@ -60,7 +59,7 @@ class _Auditor:
         self._audit.environment = differences(then, now)
         check_records(self._results, self._audit)
         if self._scope.run is None:
-            check_tables(self._results, self._audit, _release(then) == _release(now))
+            check_tables(self._results, self._audit)
         if wrong := sum(record.status == "wrong" for record in records):
             self._audit.notes.append(f"{wrong} runs are recorded as wrong answers")
         replays = self._choose_replays(records)
@@ -138,8 +137,8 @@ class _Auditor:
                 name = ready.instance.name
                 if ready.original is None:
                     faults.append(f"instance {name}: {ready.instance.error}")
-                elif ready.instance.params != readable[name].params:
-                    faults.append(f"instance {name}: its parameters in the manifest were edited")
+                elif _misdescribed(readable[name], ready.instance):
+                    faults.append(f"instance {name}: the manifest describes it wrongly")
                 else:
                     prepared[name] = ready
                 advance(done, name)
@@ -178,5 +177,8 @@ class _Auditor:
             self._audit.notes.append(f"in {loose} replays {note}")
 
 
-def _release(facts: dict[str, Any]) -> tuple[str | None, str | None]:
-    return facts["packages"].get("solver-harness"), facts["git_revision"]
+def _misdescribed(stored: Instance, found: Instance) -> bool:
+    """A later release may derive more parameters, which is no fault."""
+    same_params = stored.params.items() <= found.params.items()
+    facts = ("kind", "size", "planted")
+    return not same_params or any(getattr(stored, key) != getattr(found, key) for key in facts)

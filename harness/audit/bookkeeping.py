@@ -3,10 +3,12 @@
 from collections.abc import Iterator
 
 from harness.audit.findings import Audit, run_name
-from harness.report import saved_tables
+from harness.report import render, saved_tables
+from harness.report.saving import PAGE
 from harness.store.manifest import Entrant, Instance, ResolvedSuite
 from harness.store.record import Record, RunKey
-from harness.store.results import MANIFEST, RUNS, Results, checksum, read_lines
+from harness.store.results import MANIFEST, RUNS, Results, checksum, manifest_is_intact, read_lines
+from harness.store.saved import SavedFiles
 
 # Its text is the same in every release. The other tables' layout may improve.
 _LASTING_TABLE = "ranking.csv"
@@ -17,8 +19,8 @@ def check_records(results: Results, audit: Audit) -> None:
     faults = []
     if suite.plan_hash() != manifest.plan_hash:
         faults.append(f"{MANIFEST}: the suite was edited: it no longer gives the plan's hash")
-    if any(instance.standin for instance in suite.instances) and not manifest.standin_notice:
-        faults.append(f"{MANIFEST}: the notice that there are stand-ins was removed")
+    elif not manifest_is_intact(results.folder):
+        faults.append(f"{MANIFEST}: it was edited")
     instances = {instance.name: instance for instance in suite.instances}
     entrants = {entrant.name: entrant for entrant in suite.entrants}
     seeds, first_line = set(suite.seeds), dict[RunKey, int]()
@@ -61,16 +63,18 @@ def _misfits(
         yield "it counts as verified, but has no checked proof"
 
 
-def check_tables(results: Results, audit: Audit, same_release: bool) -> None:
-    faults, matching = [], 0
-    for name, text in saved_tables(results).items():
-        path = results.folder / name
-        if not path.is_file():
-            audit.notes.append(f"{name} is not in the folder")
-        elif path.read_bytes().replace(b"\r\n", b"\n") == text.encode().replace(b"\r\n", b"\n"):
-            matching += 1
-        elif same_release or name == _LASTING_TABLE:
-            faults.append(f"{name}: the saved table is not the one that the records give")
-        else:
-            audit.notes.append(f"{name} differs from this release's; another release wrote it")
-    audit.add(faults, f"{matching} saved tables match the records")
+def check_tables(results: Results, audit: Audit) -> None:
+    """Each saved file must be what the records give today, or what was saved from these records."""
+    saved, tables = SavedFiles(results.folder), saved_tables(results)
+    names = [
+        name for name in {*tables, PAGE, *saved.present()} if (results.folder / name).is_file()
+    ]
+    faults = [] if _LASTING_TABLE in names else [f"{_LASTING_TABLE}: it is not in the folder"]
+    for name in sorted(names):
+        if name != _LASTING_TABLE and saved.is_intact(name):
+            continue
+        fresh = render(results, "html") if name == PAGE else tables.get(name)
+        text = (results.folder / name).read_bytes().decode(errors="replace")
+        if fresh is None or text.splitlines() != fresh.splitlines():
+            faults.append(f"{name}: it was edited, or made from other records")
+    audit.add(faults, f"{len(names)} saved tables and plots match the records")

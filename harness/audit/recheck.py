@@ -32,10 +32,12 @@ def _flaw(record: Record, original: Original) -> str | None:
             return f"the solution is wrong: {check.reason}"
         if check.objective != record.objective:
             return f"the solution's size is {check.objective}, not {record.objective}"
-    if isinstance(problem, Graph):
+    if isinstance(problem, Graph) and record.solution is not None:
+        if record.objective == record.bound != original.tightest_bound:
+            return f"nothing shows that {record.bound} bounds the optimum"
         can_prove = record.solver not in SOLVERS or SOLVERS[record.solver].complete
         claimed = record.optimal or (record.status == "sat" and original.target is None)
-        if claimed and record.objective != original.bound and not can_prove:
+        if claimed and record.objective != record.bound and not can_prove:
             return "nothing shows that its set is optimal"
     if isinstance(problem, Csp) and record.best_state is not None and not record.chain:
         try:

@@ -51,7 +51,9 @@ def replay_job(job: Job, record: Record, exact: bool, allow_commands: bool) -> J
     proofs = job.proofs
     if proofs and not allow_commands:
         proofs = proofs.model_copy(update={"checker": None})
-    return replace(job, limits=limits, proofs=proofs)
+    # The audit reports a program that has changed, and still runs it.
+    entrant = job.entrant.model_copy(update={"binary_hash": None})
+    return replace(job, entrant=entrant, limits=limits, proofs=proofs)
 
 
 def mismatch(recorded: Record, replayed: Record, exact: bool) -> str | None:

@@ -1,5 +1,6 @@
 """Assembles the commands, and turns users' mistakes into one message and exit code 2."""
 
+import io
 import os
 import sys
 import warnings
@@ -59,6 +60,10 @@ def build_app(names: tuple[str, ...] = COMMANDS) -> typer.Typer:
 
 def run_command() -> None:
     warnings.showwarning = lambda message, *_, **__: notice(f"warning: {message}")
+    if isinstance(
+        sys.stdout, io.TextIOWrapper
+    ):  # a name that the locale lacks is no reason to fail
+        sys.stdout.reconfigure(errors="backslashreplace")
     asked = tuple(name for name in sys.argv[1:2] if name in COMMANDS)
     try:
         build_app(asked or COMMANDS)(prog_name="harness")

@@ -132,7 +132,12 @@ def _print_answer(problem: "Problem", record: "Record") -> None:
         _comment(f"fewest conflicts: {record.conflicts}, at {state}")
     if record.objective is not None and (record.goal or None in (record.solution or ())):
         what = "size" if record.goal else "variables set"
-        _comment(f"{what}: {record.objective}" + (", proved optimal" if record.optimal else ""))
+        why = (
+            ", proved optimal"
+            if record.objective == record.bound
+            else ", which the solver says is optimal"
+        )
+        _comment(f"{what}: {record.objective}{why if record.optimal else ''}")
     if record.solution is not None:
         _comment("checked against the original instance")
     print("s", _VERDICTS.get(record.status, "UNKNOWN"))

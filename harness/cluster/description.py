@@ -11,7 +11,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, Field, Validati
 from harness.quantities import parse_seconds
 from harness.suite.document import Document
 from harness.suite.schema import Bytes, Count, Lower, Name, Positive
-from harness.suite.validate import _worded
+from harness.suite.validate import worded
 from problems import InputError
 from problems.errors import unknown_name
 
@@ -56,7 +56,7 @@ class Description(BaseModel, frozen=True):
 
 
 def read_description(path: Path) -> Description:
-    document = _document(path)
+    document = Document(path, "a cluster file")
     given = {key.lower(): value for key, value in document.data.items() if value is not None}
     for key in given:
         if key not in Description.model_fields:
@@ -64,7 +64,7 @@ def read_description(path: Path) -> Description:
     try:
         described = Description.model_validate(given)
     except ValidationError as error:
-        raise _worded(document, error.errors()[0]) from None
+        raise worded(document, error.errors()[0]) from None
     if described.interface and described.host:
         raise document.error(("host",), "give `interface` or `host`, not both")
     if described.interface not in (None, *(known := psutil.net_if_addrs())):
@@ -75,11 +75,3 @@ def read_description(path: Path) -> Description:
         cause = f"SGE gives several cores only in a parallel environment, such as `{example}`"
         raise document.error(("cores",), cause)
     return described
-
-
-def _document(path: Path) -> Document:
-    try:
-        return Document(path)
-    except InputError as error:
-        cause = error.cause.replace("`instances` and `solvers`", "keys such as `system`")
-        raise InputError(cause.replace("a suite", "a cluster file"), path, error.line) from None

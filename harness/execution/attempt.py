@@ -29,19 +29,24 @@ def request_for(
     proof: Path | None = None,
 ) -> Request:
     """What the solver is told. `Unsupported` if its declared capabilities rule the run out."""
-    problem, target = case.encoded.problem, case.encoded.target
-    if isinstance(problem, Csp) and target is not None:
-        if target > problem.num_variables:
-            raise Unsupported(f"the target is beyond the CSP's {problem.num_variables} variables")
-        if target == problem.num_variables:
-            target = None
-        elif not solver.partial_targets:
-            raise Unsupported(f"{solver.name} cannot aim for a part of a CSP's variables")
-    if limits.time is None and limits.wall is None and limits.steps and not solver.step_limit:
+    target = supported_target(case, solver.name, solver.partial_targets)
+    if limits.time is None and limits.steps and not solver.step_limit:
         raise Unsupported(f"{solver.name} cannot stop at a step limit; give it a time limit")
     hint = case.original.planted if solver.needs_hint(params) and not case.encoded.chain else None
     max_steps = limits.steps if solver.step_limit else None
     return Request(seed, params, target, max_steps, proof if solver.proofs else None, hint)
+
+
+def supported_target(case: Case, who: str, partial_targets: bool) -> int | None:
+    """The encoded problem's target, with None for all of a CSP's variables."""
+    problem, target = case.encoded.problem, case.encoded.target
+    if not isinstance(problem, Csp) or target is None:
+        return target
+    if target > problem.num_variables:
+        raise Unsupported(f"the target is beyond the CSP's {problem.num_variables} variables")
+    if target < problem.num_variables and not partial_targets:
+        raise Unsupported(f"{who} cannot aim for a part of a CSP's variables")
+    return target if target < problem.num_variables else None
 
 
 def compile_for(solver: Solver, case: Case, request: Request) -> float:
@@ -94,6 +99,7 @@ def describe(record: Record, case: Case) -> Record:
         chain=chain,
         goal=original.problem.goal if isinstance(original.problem, Graph) else None,
         target=original.target,
+        bound=original.tightest_bound,
         parse_seconds=original.parse_seconds,
         encode_seconds=case.encode_seconds,
         host=host_name(),

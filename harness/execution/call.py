@@ -2,6 +2,7 @@
 
 import os
 import signal
+import time
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -12,6 +13,7 @@ from harness.execution.host import Host
 from harness.limits import Limits
 
 _OUTPUT_BYTES = 2000
+_OFF_THE_CLOCK_SECONDS = 600  # of wall time at a stretch, for hand-over or compilation
 
 
 class Call(Child):
@@ -31,6 +33,7 @@ class Call(Child):
         self._usage = Usage()
         self._outcome: Outcome | None = None
         self._output = b""
+        self._heard = time.monotonic()
         self._messages, printed = os.dup(host.connection.fileno()), os.dup(host.printed)
         self.readers = {self._messages: self._receive, printed: lambda: self._keep_tail(printed)}
         host.connection.send((order, limits))
@@ -38,6 +41,9 @@ class Call(Child):
     def usage(self) -> Usage:
         if self._origin:
             self._note(self._origin.usage(*processes.measure([self._host.pid])))
+        elif time.monotonic() > self._heard + _OFF_THE_CLOCK_SECONDS:
+            cause = f"handing the instance over took more than {_OFF_THE_CLOCK_SECONDS:g} s"
+            self._outcome = self._outcome or Outcome(failure="error", message=cause)
         return self._usage
 
     def signal(self, number: signal.Signals) -> None:
@@ -82,6 +88,7 @@ class Call(Child):
             message = self._host.connection.recv()
         except (EOFError, OSError):
             return False
+        self._heard = time.monotonic()
         if isinstance(message, Outcome):
             self._outcome, self._origin = message, None
         elif not isinstance(message, tuple):

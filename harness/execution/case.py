@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 
 from encoders import Encoded
-from problems import Problem, Solution
+from problems import Graph, Problem, Solution
+from problems.bounds import counting_bound
 
 
 @dataclass(frozen=True)
@@ -12,11 +13,20 @@ class Original:
 
     problem: Problem
     target: int | None = None  # as asked for
-    bound: int | None = None  # a graph's proven limit on the optimum
+    bound: int | None = None  # on a graph's optimum, from its hidden CSP
     planted: Solution | None = None
     satisfiable_because: str | None = None  # why an UNSAT would be wrong
     expect_unsat: bool = False
     parse_seconds: float = 0.0
+
+    @property
+    def tightest_bound(self) -> int | None:
+        """A set of this size is optimal, whatever any solver says."""
+        if not isinstance(self.problem, Graph):
+            return None
+        counted = counting_bound(self.problem)
+        tighter = max if self.problem.goal == "cover" else min
+        return counted if self.bound is None else tighter(counted, self.bound)
 
 
 @dataclass(frozen=True)

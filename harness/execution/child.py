@@ -34,6 +34,7 @@ class Outcome:
     usage: Usage = Usage()
     output: str | None = None
     compile_seconds: float = 0.0
+    staging_seconds: float = 0.0
 
 
 class Child(ABC):

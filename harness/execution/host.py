@@ -5,6 +5,7 @@ import os
 import resource
 import signal
 import socket
+import time
 import traceback
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -101,8 +102,10 @@ def _timed(
     clock = Clock(parent.send)
     failure: Failure | None = None
     result = message = None
+    started, staging_seconds = time.process_time(), 0.0
     try:
         work = stage(order)
+        staging_seconds = time.process_time() - started
         with clock:
             result = work(Controls(should_stop, lambda steps, text: parent.send((steps, text))))
     except Unsupported as reason:
@@ -112,4 +115,6 @@ def _timed(
     except Exception as error:
         failure, message = "error", f"{type(error).__name__}: {error}"
         os.write(2, traceback.format_exc().encode())
-    return Outcome(result, failure, message, clock.used, compile_seconds=clock.compile_seconds)
+    return Outcome(
+        result, failure, message, clock.used, None, clock.compile_seconds, staging_seconds
+    )

@@ -8,20 +8,27 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from harness.execution import resident
-from harness.execution.attempt import compile_for, describe, request_for, stage, start
+from harness.execution.attempt import (
+    compile_for,
+    describe,
+    request_for,
+    stage,
+    start,
+    supported_target,
+)
 from harness.execution.case import Case, Original, native
 from harness.execution.child import Outcome, wait_for
 from harness.execution.command import Command
 from harness.execution.host import Controls
 from harness.execution.preparation import Form
+from harness.execution.program import unchanged_program, with_answer
 from harness.execution.proofs import with_proof_checked
 from harness.execution.verdict import judge
 from harness.execution.workspace import Workspace
 from harness.limits import Limits
 from harness.store.manifest import Entrant, Instance, Proofs
 from harness.store.record import Record
-from harness.suite.entrants import program_of
-from problems import InputError, Unsupported
+from problems import Unsupported
 from problems.params import resolve
 from solvers import SOLVERS
 from solvers.base import Answer, Request, Solver
@@ -132,30 +139,22 @@ class Job:
     def _run_program(
         self, case: Case, proof: Path | None, workspace: Workspace
     ) -> tuple[Outcome, Path | None]:
-        if self.limits.wall_backstop is None:
+        if self.limits.time is None:
             raise Unsupported("a program cannot stop at a step limit; give it a time limit")
-        try:
-            program = program_of(self.entrant, self.folder)
-        except InputError as error:
-            return Outcome(failure="error", message=str(error)), None
         problem = case.encoded.problem
+        target = supported_target(case, self.entrant.name, partial_targets=False)
+        program = unchanged_program(self.entrant, self.folder)
         proof = proof if program.gives_proofs else None
         key = self.blobs[-1], program.input
         with workspace.lend(key, lambda folder: program.write_instance(problem, folder)) as path:
             arguments = program.arguments(
                 instance=path,
                 seed=self.seed,
-                time_limit=self.limits.time or self.limits.wall_backstop,
+                time_limit=self.limits.time,
                 proof=proof,
-                target=case.encoded.target,
+                target=target,
             )
-            reader = program.reader(problem, case.encoded.target)
+            reader = program.reader(problem, target)
             command = Command(arguments, self.folder, self.limits, reader.feed)
             outcome = wait_for(command)
-        output = "\n".join(filter(None, (reader.excerpt(), outcome.output))) or None
-        try:
-            return replace(outcome, result=reader.answer(outcome.result), output=output), proof
-        except InputError as error:
-            if outcome.failure is None:
-                outcome = replace(outcome, failure="error", message=f"{command.ending()}: {error}")
-            return replace(outcome, result=None, output=output), proof
+        return with_answer(outcome, reader, command.ending(), problem, target), proof

@@ -21,6 +21,7 @@ def judge(blank: Record, case: Case, outcome: Outcome, limits: Limits) -> Record
         message=outcome.message,
         output=outcome.output,
         compile_seconds=blank.compile_seconds + outcome.compile_seconds,
+        encode_seconds=blank.encode_seconds + outcome.staging_seconds,
         **vars(outcome.usage),
     )
     answer: Answer | None = outcome.result
@@ -48,8 +49,8 @@ def _refuted(record: Record, case: Case) -> Record:
     if isinstance(original.problem, Graph) and original.target is None:
         if original.bound is None:
             raise InputError("claimed UNSAT for a graph without a target")
-        message = f"no set of size {original.bound} exists; give a target that is in reach"
-        return replace(record, message=message, details={**record.details, "bound_met": False})
+        message = f"says that no set has size {original.bound}; give a target that is in reach"
+        return replace(record, message=message, refuted_size=original.bound)
     if original.satisfiable_because:
         raise InputError(f"claimed UNSAT, but {original.satisfiable_because}")
     return replace(record, status="unsat")
@@ -82,7 +83,9 @@ def _set(record: Record, case: Case, answer: Answer) -> Record:
     record = replace(record, verified=True, solution=solution, objective=check.objective)
     solved = bool(check)
     if isinstance(original.problem, Graph):
-        record = replace(record, optimal=check.objective == original.bound or answer.optimal)
+        record = replace(
+            record, optimal=check.objective == original.tightest_bound or answer.optimal
+        )
         solved = record.optimal if original.target is None else solved
     if not solved:
         return record

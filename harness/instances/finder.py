@@ -61,11 +61,13 @@ class Finder:
         return None
 
     def matching(self, pattern: str) -> list[str]:
-        """The files in HARNESS_DATA whose paths end in this pattern, as those ends."""
+        """The files in HARNESS_DATA that match, by as much of their paths as tells them apart."""
         depth = len(PurePath(pattern).parts)
         every = (path for paths in self._index.values() for path in paths)
-        found = (path for path in every if depth and path.match(pattern))
-        return sorted({str(PurePath(*path.parts[-depth:])) for path in found})
+        found = [path.parts for path in every if depth and path.match(pattern)]
+        while len({parts[-depth:] for parts in found}) < len(found):
+            depth += 1
+        return sorted(str(PurePath(*parts[-depth:])) for parts in found)
 
     def _named(self, name: str) -> list[Path]:
         paths = self._index.get(without_compression(name), [])

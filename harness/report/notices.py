@@ -42,13 +42,26 @@ def verdict(analysis: Analysis) -> str:
 
 
 def warnings(analysis: Analysis) -> list[str]:
-    kinds = _standins, _disqualified, _unfinished, _failures, _unlike_costs, _unmet_settings
+    kinds = (
+        _standins,
+        _disqualified,
+        _unfinished,
+        _claims,
+        _failures,
+        _unlike_costs,
+        _unmet_settings,
+    )
     return [warning for kind in kinds for warning in kind(analysis)]
 
 
 def caveats(analysis: Analysis) -> list[str]:
     """The warnings that a table of scores must carry when it is printed alone."""
-    return [*_disqualified(analysis), *_unfinished(analysis), *_unlike_costs(analysis)]
+    return [
+        *_disqualified(analysis),
+        *_unfinished(analysis),
+        *_claims(analysis),
+        *_unlike_costs(analysis),
+    ]
 
 
 def _standins(analysis: Analysis) -> Iterator[str]:
@@ -72,6 +85,16 @@ def _unfinished(analysis: Analysis) -> Iterator[str]:
         yield (
             f"UNFINISHED: {len(analysis.missing):,} of {analysis.suite.num_runs:,} runs are "
             "missing, and score as unsolved. 'harness run' with the same --out finishes them."
+        )
+
+
+def _claims(analysis: Analysis) -> Iterator[str]:
+    optima = [r for r in analysis.records if r.status == "sat" and r.goal and r.target is None]
+    if claimed := [run for run in optima if run.objective != run.bound]:
+        yield (
+            f"CLAIMED OPTIMA: {counted(len(claimed), 'run')} of "
+            f"{_some(run.entrant for run in claimed)} count as solved on the solver's word that "
+            "no set is better."
         )
 
 

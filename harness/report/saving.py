@@ -9,9 +9,9 @@ from harness.report.documents import abridged, markdown
 from harness.report.markup import table_csv
 from harness.report.table import Table
 from harness.report.tables import TABLES, all_tables
+from harness.store.saved import SAVED, SavedFiles
 
 MARKDOWN, PAGE, PLOTS = "report.md", "report.html", "plots"
-_MARK = "<!-- Saved with the report, and replaced with it. -->\n"
 _AS_CSV = ("ranking", "families", "instances")
 
 
@@ -26,28 +26,25 @@ def table_files(analysis: Analysis, tables: Mapping[str, Table] | None = None) -
 
 def save(analysis: Analysis, with_page: bool) -> Path:
     folder, tables = analysis.results.folder, all_tables(analysis)
-    for name, text in table_files(analysis, tables).items():
-        _replace(folder / name, text)
-    if not with_page:
-        return folder / MARKDOWN
+    files, saved = table_files(analysis, tables), SavedFiles(folder)
+    if with_page:
+        from harness.report.page import page
+        from harness.report.plots import all_svgs
 
-    from harness.report.page import page
-    from harness.report.plots import all_svgs
-
-    svgs = all_svgs(analysis)
-    _save_plots(folder / PLOTS, {f"{name}.svg": svg.text for name, svg in svgs.items()})
-    _replace(folder / PAGE, page(analysis, abridged(tables), svgs))
-    return folder / PAGE
-
-
-def _save_plots(folder: Path, files: Mapping[str, str]) -> None:
-    """The mark tells an earlier report's plots, which go, from those that a user put here."""
-    folder.mkdir(exist_ok=True)
-    for old in folder.glob("*.svg"):
-        if old.name not in files and old.is_file() and old.read_bytes().endswith(_MARK.encode()):
-            old.unlink()
+        svgs = all_svgs(analysis)
+        files |= {f"{PLOTS}/{name}.svg": svg.text for name, svg in svgs.items()}
+        files[PAGE] = page(analysis, abridged(tables), svgs)
+        (folder / PLOTS).mkdir(exist_ok=True)
+    # What an earlier report saved goes once it is out of date; a user's own files stay.
+    for name in saved.present():
+        ours = name == PAGE or Path(name).match(f"{PLOTS}/*.svg")
+        if ours and name not in files and (with_page or not saved.is_intact(name)):
+            (folder / name).unlink()
     for name, text in files.items():
-        _replace(folder / name, text + _MARK)
+        _replace(folder / name, text)
+        saved.note(name)
+    _replace(folder / SAVED, saved.text())
+    return folder / (PAGE if with_page else MARKDOWN)
 
 
 def _replace(path: Path, text: str) -> None:

@@ -109,7 +109,12 @@ class Scores:
         place = {seed: s for s, seed in enumerate(suite.seeds)}
         for i, instance in enumerate(instances):
             for e, entrant in enumerate(self.entrants):
-                for run in runs.get((instance.name, entrant), ()):
+                cell = runs.get((instance.name, entrant), ())
+                wins = [self.measure.of(run) for run in cell if run.solved]
+                if suite.stop_at_first_success and wins:
+                    # An earlier seed that the success cut off had run about as long as the winner.
+                    cost[i, :, e] = min(wins)
+                for run in cell:
                     at = i, place[run.seed], e
                     quality[at], cost[at] = _quality(run, instance), self.measure.of(run)
         return quality, cost

@@ -1,6 +1,7 @@
 """Picks the solver when the user names none."""
 
 import itertools
+from collections.abc import Iterator
 from dataclasses import replace
 
 from encoders import ENCODINGS
@@ -48,29 +49,37 @@ def _choose(session: Session, encoding: str | None) -> list[str]:
 
 
 def _take_turns(session: Session, names: list[str], settings: Settings) -> Record:
+    records = list(_turns(session, names, settings))
+    best, limit = best_of(records), settings.limits.time
+    if len(records) == 1:
+        return best
+    total = sum(record.cpu_seconds for record in records)
+    best = replace(best, details={**best.details, "cpu_seconds_of_all_turns": round(total, 6)})
+    if best.status == "unknown" and limit is not None and total >= limit:
+        return replace(best, status="timeout", message=f"over the CPU limit of {limit:g} s")
+    return best
+
+
+def _turns(session: Session, names: list[str], settings: Settings) -> Iterator[Record]:
     """Each turn starts afresh with more steps, so the winner's run is one that can be replayed."""
-    records: list[Record] = []
     limits = settings.limits
     for turn in itertools.count():
         for name in list(names):
             steps = min(_FIRST_TURN[name] * _GROWTH**turn, 2**62) if len(names) > 1 else None
             record = session.run(name, replace(settings, limits=replace(limits, steps=steps)))
-            records.append(record)
+            yield record
             if limits.time is not None:
                 limits = replace(limits, time=limits.time - record.cpu_seconds)
-            if record.status in ("unsupported", "error", "memout"):
+            if record.status in ("unsupported", "error", "memout") or steps is None:
                 names.remove(name)
-            if record.solved or record.status == "wrong" or session.should_stop() or not names:
-                return best_of(records)
-            if record.status == "timeout" or (limits.time is not None and limits.time <= 0):
-                return replace(
-                    best_of(records), status="timeout", message="the time limit is spent"
-                )
-            if record.details.get("bound_met") is False:
+            over = record.solved or record.status in ("wrong", "timeout")
+            if over or not names or session.should_stop():
+                return
+            if record.refuted_size is not None:
                 session.say(f"{name}: no set meets the bound; numvc looks for the best there is")
                 rest = _bounded(session, replace(settings, limits=limits), open_ended=True)
-                return best_of([session.run("numvc", rest), *records])
-    raise AssertionError
+                yield session.run("numvc", rest)
+                return
 
 
 def _bounded(session: Session, settings: Settings, open_ended: bool) -> Settings:

@@ -28,6 +28,8 @@ class Record:
     solution: list[int | None] | None = None
     objective: int | None = None
     optimal: bool = False
+    bound: int | None = None
+    refuted_size: int | None = None
     conflicts: int | None = None
     best_state: list[int | None] | None = None
     steps: int | None = None

@@ -94,6 +94,11 @@ def checksum(stored: Mapping[str, Any], plan_hash: str) -> str:
     return hashlib.sha256(text.encode()).hexdigest()[:16]
 
 
+def manifest_is_intact(folder: Path) -> bool:
+    stored = json.loads((folder / MANIFEST).read_bytes())
+    return stored.get("checksum") == checksum(stored, stored["plan_hash"])
+
+
 Witnesses = dict[str | None, Record]
 
 
@@ -111,10 +116,12 @@ def find_witnesses(records: Iterable[Record]) -> Witnesses:
 def cross_checked(record: Record, witnesses: Witnesses) -> Record:
     """The record, as `wrong` if a checked solution disproves its UNSAT or its optimum."""
     witness = witnesses.get(record.instance_hash)
-    if witness is None or witness.solution is None:
+    if witness is None or record.status == "wrong":
         return record
     if record.status == "unsat" and _meets(witness, record.target):
         claim = "UNSAT"
+    elif record.refuted_size is not None and _meets(witness, record.refuted_size):
+        claim = f"that no set has size {record.refuted_size}"
     elif record.optimal and _merit(witness)[0] > _merit(record)[0]:
         claim = f"that {record.objective} is optimal"
     else:

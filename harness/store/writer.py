@@ -16,9 +16,11 @@ from harness.store.results import (
     checksum,
     cross_checked,
     find_witnesses,
+    manifest_is_intact,
     read_lines,
     read_manifest,
 )
+from harness.store.saved import SAVED
 from problems import InputError
 
 _LOCK = ".lock"
@@ -63,7 +65,10 @@ class Writer:
             fresh = {key: getattr(manifest, key) for key in ("suite", "suite_folder")}
             manifest = previous.model_copy(update=fresh)
         if manifest != previous:
-            _replace(self.folder / MANIFEST, [manifest.model_dump_json(indent=1).encode(), b"\n"])
+            stored = manifest.model_dump(mode="json")
+            if previous is None or manifest_is_intact(self.folder):  # never bless an edit
+                stored["checksum"] = checksum(stored, manifest.plan_hash)
+            _replace(self.folder / MANIFEST, [json.dumps(stored, indent=1).encode(), b"\n"])
         self._plan_hash = manifest.plan_hash
         self._runs = os.open(self.folder / RUNS, os.O_RDWR | os.O_CREAT | os.O_APPEND, 0o666)
         _mend_last_line(self._runs)
@@ -107,7 +112,7 @@ class Writer:
     def _previous_manifest(self) -> Manifest | None:
         if (self.folder / MANIFEST).exists():
             return read_manifest(self.folder)
-        for pattern in (RUNS, "report.*", "*.csv", "plots"):
+        for pattern in (RUNS, "report.*", "*.csv", "plots", SAVED):
             for path in self.folder.glob(pattern):
                 raise InputError(
                     f"this is no results folder, and its {path.name} could be overwritten; "

@@ -4,6 +4,7 @@ Scalars stay text until the schema says what they are. YAML's own guesses would 
 named `no` into false, the argument `010` into 8, and leave `1e6` a string.
 """
 
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,8 +12,8 @@ from typing import Any
 
 import yaml
 
-from problems import InputError
-from problems.formats.text import decode_text
+from problems import InputError, InputWarning
+from problems.formats.text import decode_text, plain_bytes
 
 Place = tuple[str | int, ...]
 
@@ -23,18 +24,23 @@ _STANDARD_TAG = "tag:yaml.org,2002:"
 
 
 class Document:
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, what: str = "a suite") -> None:
         self.path = path
         self._lines: dict[Place, int] = {}
         self._nodes = 0
         with path.open("rb") as file:
             data = file.read(MAX_BYTES + 1)
         if len(data) > MAX_BYTES:
-            raise InputError(f"a suite may be at most {MAX_BYTES // 2**20} MiB", path)
-        root = self._compose(decode_text(data, str(path)))
+            raise InputError(f"{what} may be at most {MAX_BYTES // 2**20} MiB", path)
+        text = decode_text(data, str(path))
+        root = self._compose(text)
         if not isinstance(root, yaml.MappingNode):
-            raise InputError("a suite is a mapping with `instances` and `solvers`", path, 1)
+            raise InputError(f"{what} is a mapping of keys to values", path, 1)
         self.data: dict[str, Any] = self._plain(root, ())
+        guessed = text.encode() != plain_bytes(data, str(path))
+        if guessed and not str(self.data).isascii():
+            cause = f"{path} is not UTF-8, and was read as Windows-1252; check its names"
+            warnings.warn(InputWarning(cause), stacklevel=1)
 
     def error(self, place: Place, cause: str) -> InputError:
         """An error at the line of the deepest part of `place` that the file has."""

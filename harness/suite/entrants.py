@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from harness.choices import check_encoding, installed_solver
-from harness.store.manifest import Entrant
+from harness.store.manifest import Entrant, ResolvedSuite
 from harness.suite.document import Document, Place
 from harness.suite.schema import CommandEntry, SolverEntry
 from harness.suite.sweep import shown, sweep
@@ -37,6 +37,20 @@ def resolve_entrants(
         with document.at(*here):  # last, so that an entrant left out need not be installed
             usable.append(_installed(entrant, document.path.parent))
     return tuple(usable)
+
+
+def with_entrants_of(stored: ResolvedSuite, suite: ResolvedSuite) -> ResolvedSuite:
+    """A parameter that a later release has added, left at its default, makes no other plan."""
+    before = {entrant.name: entrant for entrant in stored.entrants}
+
+    def carried_over(entrant: Entrant) -> Entrant:
+        if entrant.command or (old := before.get(entrant.name)) is None:
+            return entrant
+        defaults = {param.name: param.default for param in SOLVERS[entrant.solver].params}
+        same = old.model_copy(update={"params": defaults | old.params}) == entrant
+        return old if same else entrant
+
+    return suite.model_copy(update={"entrants": tuple(map(carried_over, suite.entrants))})
 
 
 def executable(command: str, folder: Path) -> str:

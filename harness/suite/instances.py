@@ -83,11 +83,12 @@ def _expand(document: Document, place: Place, entry: Entry, finder: Finder) -> I
         yield from _members(document, place, entry, common)
     else:
         for path in _paths(document, place, entry, finder):
-            name = _stem(path)
+            names = _names(entry.name, path)
+            name = names[0]
             source = FileSource(path=path, relaxed=entry.relaxed)
             family = entry.family or _family(name)
             instance = Instance(name=name, family=family, source=source, **common)
-            yield Candidate(instance, place, (name, PurePath(path).name, path))
+            yield Candidate(instance, place, names)
 
 
 def _paths(document: Document, place: Place, entry: FilesEntry, finder: Finder) -> list[str]:
@@ -131,14 +132,15 @@ def _members(
             content_hash=content_hash,
             relaxed=entry.relaxed,
         )
-        name = _stem(member)
+        names = _names(entry.name, member)
+        name = names[0]
         instance = Instance(
             name=name, family=entry.family or _family(name), source=source, **common
         )
         if standin and any(real in standin.name for real in (name, instance.family)):
             cause = f"a stand-in may not carry the name of the real instance, {name}"
             raise document.error((*place, "standin", "name"), cause)
-        yield Candidate(instance, place, (name, PurePath(member).name, member), standin)
+        yield Candidate(instance, place, names, standin)
 
 
 def _generated(
@@ -177,8 +179,10 @@ def _label(key: str, value: object) -> str:
     return f"{key}={value}" if isinstance(value, str) else f"{key}{shown(value)}"
 
 
-def _stem(path: str) -> str:
-    return PurePath(without_compression(PurePath(path).name).removesuffix(".b")).stem
+def _names(prefix: str | None, path: str) -> tuple[str, ...]:
+    file = PurePath(path).name
+    stem = PurePath(without_compression(file).removesuffix(".b")).stem
+    return tuple(f"{prefix}-{name}" if prefix else name for name in (stem, file, path))
 
 
 def _family(name: str) -> str:

@@ -112,6 +112,7 @@ class LimitsSection(_Section):
 
 
 class _InstanceEntry(_Section):
+    name: Name | None = Field(default=None, description="The start of the instances' names.")
     family: Name | None = Field(default=None, description="The group in per-family tables.")
     expect: Annotated[Literal["sat", "unsat"], Lower] | None = None
     goal: Annotated[Goal, Lower] | None = Field(default=None, alias="as")

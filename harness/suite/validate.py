@@ -34,10 +34,10 @@ def validate(document: Document) -> SuiteFile:
     except ValidationError as error:
         # A misspelt key is also a missing one; the first says more.
         fault = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
-        raise _worded(document, fault) from None
+        raise worded(document, fault) from None
 
 
-def _worded(document: Document, fault: ErrorDetails) -> InputError:
+def worded(document: Document, fault: ErrorDetails) -> InputError:
     place, given = fault["loc"], fault["input"]
     keys = [part for part in place if isinstance(part, str) and not part.startswith("<")]
     if fault["type"] == "extra_forbidden":

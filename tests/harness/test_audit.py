@@ -1,11 +1,13 @@
 import json
+import re
 import shutil
 
 import pytest
 
-from harness import run_suite
+from harness import load_results, run_suite
 from harness.audit.auditor import Scope, audit_folder
 from harness.progress import Silent
+from harness.report import save
 from harness.store.results import checksum
 from tests.harness.racing import SAT, UNSAT, script, stored, write_suite
 
@@ -95,10 +97,28 @@ def test_an_edited_table_or_plan_is_named(out):
     for name in ("ranking.csv", "report.md"):
         (out / name).write_text((out / name).read_text().replace("cadical195", "the best"))
     manifest = json.loads((out / "manifest.json").read_text())
-    manifest["suite"]["order_seed"] = 5
+    manifest["environment"]["cpu"] = "a faster one"
     (out / "manifest.json").write_text(json.dumps(manifest))
     named = {fault.split(":")[0] for fault in faults(out, sample=0)}
     assert named == {"ranking.csv", "report.md", "manifest.json"}
+
+
+def test_the_page_and_its_plots_are_held_to_the_records_too(out):
+    save(load_results(out))
+    assert faults(out, sample=0) == []
+    for name in ("report.html", "plots/cactus.svg"):
+        (out / name).write_text((out / name).read_text().replace("cadical195", "the best"))
+    (out / "ranking.csv").unlink()
+    named = {fault.split(":")[0] for fault in faults(out, sample=0)}
+    assert named == {"ranking.csv", "report.html", "plots/cactus.svg"}
+
+
+def test_an_optimum_that_counting_proves_passes(tmp_path):
+    (tmp_path / "star.mis").write_text("p edge 4 3\ne 1 2\ne 1 3\ne 1 4\n")
+    suite = write_suite(tmp_path, instances=[{"files": "star.mis"}], solvers=["numvc"])
+    (record,) = run_suite(suite, tmp_path / "out").records
+    assert (record.status, record.objective, record.bound) == ("sat", 3, 3)
+    assert faults(tmp_path / "out") == []
 
 
 def test_an_instance_is_found_by_its_hash_wherever_it_is(out, tmp_path, monkeypatch):
@@ -121,10 +141,8 @@ def test_a_timeout_is_replayed_to_the_step_where_it_stopped(tmp_path):
     assert "1 replayed runs end as recorded" in audit.checked
 
 
-def test_the_environment_is_compared(out):
-    manifest = json.loads((out / "manifest.json").read_text())
-    manifest["environment"]["packages"]["numba"] = "0.1"
-    (out / "manifest.json").write_text(json.dumps(manifest))
+def test_the_environment_is_compared(out, monkeypatch):
+    monkeypatch.setattr("harness.store.environment.package_versions", lambda: {"numba": "99"})
     audit = audit_folder(out, Scope(sample=0), Silent())
     assert audit.passed
-    assert any(line.startswith("numba: 0.1 then") for line in audit.environment)
+    assert any(re.fullmatch("numba: .* then, 99 now", line) for line in audit.environment)

@@ -46,7 +46,12 @@ def check(tmp_path, monkeypatch):
         ("false.cnf --proof bad.drat", "", 1, "invalid: "),
         ("f.cnf --proof good.drat", "", 1, "invalid: "),
         ("g.mis out", "1 3", 0, "valid: independent set of size 2"),
-        ("g.mis out --target 3", "1 3", 1, "invalid independent set: the independent set has 2"),
+        (
+            "g.mis out --target 3",
+            "1 3",
+            1,
+            "invalid independent set: its size is 2, but the target is 3",
+        ),
         ("g.mis out --as clique", "1 3", 1, "invalid clique: vertices 1 and 3 are not adjacent"),
         ("g.mis out --as cover", "1", 1, "invalid vertex cover: edge 3-4 is not covered"),
         ("g.mis out --from-zero", "1 2", 0, "valid: independent set of size 2"),

@@ -4,6 +4,7 @@ import re
 import signal
 from itertools import combinations
 
+import numpy as np
 import pytest
 
 from harness import encode, generate, load, solve
@@ -103,7 +104,7 @@ def test_an_interrupted_search_prints_the_best_it_has(tmp_path, number):
         ({"params": {"noise": 1}}, "name one"),
         ({"solver": "walksat", "encoding": "mis"}, "walksat takes a cnf"),
         ({"target": 1}, "takes no target"),
-        ({"seed": -1}, "the seed must be"),
+        ({"seed": -1}, "seed must be a whole number, at least 0"),
         ({"threads": 0}, "threads"),
     ],
 )
@@ -127,3 +128,8 @@ def test_ulsa_solves_a_shuffled_graph_with_no_options(data):
     record = solve(Graph(graph.num_vertices, edges))
     assert (record.status, record.chain, record.objective) == ("sat", ("csp",), 40)
     assert record.optimal
+
+
+def test_numbers_of_any_type_become_plain_ones():
+    record = solve(Graph(3, [(0, 1)]), "numvc", max_steps=1e3, threads=1.0, target=np.int64(2))
+    assert json.loads(json.dumps(record.to_dict()))["target"] == 2

@@ -148,7 +148,7 @@ def test_a_dry_run_prints_the_job_script_and_writes_nothing(tmp_path, cli):
         (SLURM.replace("90m", "90"), ":4: walltime: '90' is not a time such as"),
         (SLURM.replace("slurm\ncores: 1", "sge\ncores: 2"), ":2: SGE gives several cores only"),
         ("system: slurm", ":1: the key 'cores' is missing"),
-        ("- slurm", ":1: a cluster file is a mapping with keys such as `system`"),
+        ("- slurm", ":1: a cluster file is a mapping of keys to values"),
     ],
 )
 def test_a_mistake_in_a_cluster_file_names_its_line(tmp_path, text, message):

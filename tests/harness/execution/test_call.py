@@ -118,3 +118,9 @@ def test_a_resident_host_counts_each_run_alone_and_is_replaced_after_a_crash():
     assert (spin.failure, small.failure, crash.failure) == ("timeout", None, "error")
     assert small.result == (large.result[0], False, 0)
     assert after.result[0] != large.result[0]
+
+
+def test_a_hand_over_that_never_ends_is_an_error(monkeypatch):
+    monkeypatch.setattr("harness.execution.call._OFF_THE_CLOCK_SECONDS", 0.05)
+    outcome = outcome_of(lambda _: 1, Limits(time=60), prepare=lambda: time.sleep(1000))
+    assert (outcome.failure, outcome.result) == ("error", None)

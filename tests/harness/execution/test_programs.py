@@ -6,6 +6,7 @@ import sys
 import pytest
 
 from harness import run_suite
+from harness.report import summary
 from tests.harness.racing import SAT, UNSAT, is_gone, script, stored, write_suite
 
 ANSWER = 'print("s SATISFIABLE\\nv 1 -2 3 0", flush=True)\n'
@@ -173,3 +174,47 @@ def test_real_solvers_agree_with_mac_and_prove_their_refutations(tmp_path, name)
         if record.entrant == name and record.status == "unsat":
             # The proof is of the encoding, so the original is not verified by it.
             assert (record.proof, record.verified) == ("checked", False)
+
+
+def test_graph_programs_are_neither_blamed_for_a_cut_nor_trusted_on_an_optimum(tmp_path):
+    def entrant(name, printed, then=""):
+        body = f"print({printed!r}, end='', flush=True)\n{then}"
+        return script(tmp_path, name, body, "{target}", input="graph")
+
+    (tmp_path / "ring.mis").write_text("p edge 5 5\ne 1 2\ne 2 3\ne 3 4\ne 4 5\ne 1 5\n")
+    entrants = [
+        entrant("cut", "s SATISFIABLE\nv 1 ", SPIN),
+        entrant("crashed", "s SATISFIABLE\nv 1 ", "os.abort()"),
+        entrant("best", "s OPTIMUM FOUND\nv 1 3\n"),
+    ]
+    instances = [{"files": "ring.mis", "name": "two", "target": 2}, {"files": "ring.mis"}]
+    suite = write_suite(
+        tmp_path, limits={"time": 0.3, "wall": 30}, instances=instances, solvers=entrants
+    )
+    results = run_suite(suite, tmp_path / "out")
+    statuses = {r.entrant: r.status for r in results.records if r.instance == "two-ring"}
+    assert statuses == {"cut": "timeout", "crashed": "error", "best": "sat"}
+    assert "CLAIMED OPTIMA: 1 run of best" in summary(results)
+
+
+def test_what_cannot_keep_to_the_terms_is_unsupported(tmp_path):
+    refuter = script(tmp_path, "refuter", 'print("s UNSATISFIABLE")', input="xcsp3")
+    instances = [{"generate": "rb", "params": {"n": 6}, "target": 2}]
+    partial = write_suite(tmp_path, instances=instances, solvers=[refuter])
+    assert "a part of a CSP" in run_suite(partial, tmp_path / "a").records[0].message
+    limits, instances = {"steps": 9, "wall": 9}, [{"generate": "rb", "params": {"n": 6}}]
+    stepped = write_suite(
+        tmp_path, limits=limits, instances=instances, solvers=[refuter, "lingeling"]
+    )
+    assert [r.status for r in run_suite(stepped, tmp_path / "b").records] == ["unsupported"] * 2
+
+
+def test_a_program_that_is_rebuilt_in_mid_race_ends_it(tmp_path):
+    (tmp_path / "one.cnf").write_text(SAT)
+    (tmp_path / "mine").write_text("#!/bin/sh\necho '# rebuilt' >> mine\n")
+    (tmp_path / "mine").chmod(0o755)
+    entrants = [{"name": "mine", "command": ["./mine"]}]
+    suite = write_suite(tmp_path, instances=[{"files": "one.cnf"}], solvers=entrants, seeds=3)
+    with pytest.raises(OSError, match="changed during the race"):
+        run_suite(suite, tmp_path / "out", jobs=1)
+    assert len(stored(tmp_path / "out")) == 1

@@ -14,7 +14,7 @@ from solvers.base import Answer
 
 BLANK = Record(instance="i", instance_hash="h", entrant="e", solver="s", seed=0, status="unknown")
 CSP = Csp([2, 2], [Table((0, 1), [(0, 0), (1, 1)])], values=[[5, 6], [7, 8]])
-PATH = Graph(3, [(0, 1), (1, 2)])
+PATH = Graph(4, [(0, 1), (1, 2), (2, 3)])
 
 
 def verdict(original, answer, encoded=None, failure=None, seconds=0.5):
@@ -93,6 +93,8 @@ def test_conflicts_are_counted_by_the_harness():
         ({"status": "unsat"}, {"solution": [5, None], "objective": 1}, False),
         ({"status": "unsat", "target": 2}, {"solution": [1, 3], "objective": 2}, True),
         ({"status": "unsat", "target": 3}, {"solution": [1, 3], "objective": 2}, False),
+        ({"refuted_size": 2}, {"solution": [1, 3], "objective": 2}, True),
+        ({"refuted_size": 3}, {"solution": [1, 3], "objective": 2}, False),
         ({"optimal": True, "objective": 1}, {"solution": [1, 3], "objective": 2}, True),
         ({"optimal": True, "objective": 2}, {"solution": [1, 3], "objective": 2}, False),
         (

@@ -129,6 +129,12 @@ def test_seeds_that_stop_at_the_first_success_are_one_run():
     assert "UNFINISHED" not in summary(results)
 
 
+def test_seeds_that_a_success_cut_off_cost_as_much_as_the_winner():
+    records = [run("x", "a", "timeout", 10, 0), run("x", "a", "sat", 2, 2)]
+    records += [run("x", "b", "timeout", 10, seed) for seed in range(4)]
+    assert ranking(records, stop_at_first_success=True)["a"]["par"] == 10 + 2 + 2
+
+
 def test_leaving_a_run_out_gains_nothing():
     without = [record for record in SMALL if record.key != ("y", "a", 0)]
     assert ranking(without)["a"] == {**ranking(SMALL)["a"], "missing_runs": 1}

@@ -6,6 +6,7 @@ import shlex
 import signal
 import sys
 import time
+from dataclasses import replace
 
 import psutil
 import pytest
@@ -13,6 +14,7 @@ import pytest
 from harness import load_results, run_suite
 from harness.store.writer import Writer
 from problems import InputError
+from problems.params import Param
 from tests.harness.racing import SAT, is_gone, launch, script, untimed, wait_until, write_suite
 
 PLAN = {
@@ -127,3 +129,14 @@ def test_a_folder_takes_one_writer_one_plan_and_nobody_elses_files(tmp_path):
     (tmp_path / "report.md").write_text("mine")
     with pytest.raises(InputError, match=r"report\.md could be overwritten"):
         run_suite(suite, tmp_path)
+
+
+def test_a_parameter_that_a_later_release_adds_makes_no_other_plan(tmp_path, monkeypatch):
+    from solvers.pysat_adapter import SOLVERS
+
+    suite = write_suite(tmp_path, **{**PLAN, "seeds": 1})
+    before = run_suite(suite, tmp_path / "out")
+    solver = SOLVERS["minisat22"]
+    grown = replace(solver, params=(*solver.params, Param("new", int, 3, "added later")))
+    monkeypatch.setitem(SOLVERS, "minisat22", grown)
+    assert run_suite(suite, tmp_path / "out") == before

@@ -6,7 +6,7 @@ from harness.limits import Limits
 from harness.quantities import parse_bytes, parse_count, parse_seconds
 from harness.suite.locate import shipped_suites
 from harness.suite.resolve import Overrides, Suite
-from problems import InputError
+from problems import InputError, InputWarning
 from tests.harness.racing import SAT
 
 GOOD = """\
@@ -216,3 +216,17 @@ def test_the_schema_knows_the_registries(cli):
     schema = json.loads(cli("list", "schema").stdout)
     assert "ulsa" in schema["$defs"]["SolverEntry"]["properties"]["solver"]["enum"]
     assert set(schema["required"]) == {"instances", "solvers"}
+
+
+def test_files_of_one_name_in_harness_data_stay_apart(resolve, tmp_path, monkeypatch):
+    for folder in ("store/a", "store/b"):
+        (tmp_path / folder).mkdir(parents=True)
+        (tmp_path / folder / "x.cnf").touch()
+    monkeypatch.setenv("HARNESS_DATA", str(tmp_path / "store"))
+    suite = resolve(GOOD.replace("data/*.cnf", "x.cnf"), only="*x*")
+    assert names(suite.instances) == ["a/x.cnf", "b/x.cnf"]
+
+
+def test_a_name_in_a_guessed_code_page_draws_a_warning(resolve):
+    with pytest.warns(InputWarning, match="not UTF-8"):
+        assert resolve(GOOD.replace("example", "caf\xe9").encode("cp1252")).name == "caf\xe9"
