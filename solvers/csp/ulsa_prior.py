@@ -40,6 +40,8 @@ PHASE_EPOCHS = 32
 COOLING = 4  # an epoch takes away one part in 2**COOLING of the heat
 TOLL = 16  # the heat of one visit to a value of average marginal; rarer ones get more
 
+EPOCHS, DUE = range(2)  # places in `Leaning.clock`: how many have begun, and the step of the next
+
 _LN_2 = 0.6931471805599453
 _RAREST = 0.02  # a marginal below this share of the average pays no higher toll
 
@@ -53,7 +55,7 @@ class Leaning(NamedTuple):
     heat: NDArray[np.uint32]
     toll: NDArray[np.uint32]
     surprise: NDArray[np.uint32]  # in fine units, at a strength of 1
-    epochs: NDArray[np.int64]  # how many have begun
+    clock: NDArray[np.int64]
 
     def scores(self, conflicts: Any, at: int) -> Any:
         return at_most(conflicts, MOST_CONFLICTS) * CONFLICT + load_like(self.bias, at, conflicts)
@@ -71,7 +73,7 @@ class Leaning(NamedTuple):
 @helper
 def _begin_epoch(network: Network, rule: Leaning) -> None:
     """Set each value's bias to its excess over the best value of the same variable."""
-    strength = STRENGTHS[rule.epochs[0] // PHASE_EPOCHS % len(STRENGTHS)]
+    strength = STRENGTHS[rule.clock[EPOCHS] // PHASE_EPOCHS % len(STRENGTHS)]
     width = network.layout.width()
     for variable in range(network.variables):
         first, end = network.first_block[variable], network.first_block[variable + 1]
@@ -86,16 +88,17 @@ def _begin_epoch(network: Network, rule: Leaning) -> None:
             store(rule.bias, at, at_most((excess + 2 ** (FINE_BITS - 1)) >> FINE_BITS, MOST_BIAS))
             store(rule.heat, at, heat - (heat >> COOLING))
         rule.bias[rule.left[variable]] += JUST_LEFT
-    rule.epochs[0] += 1
+    rule.clock[EPOCHS] += 1
+    rule.clock[DUE] += EPOCH_MOVES * network.variables
 
 
 @kernel
 def _advance(run: Run, rule: Leaning, until: int) -> bool:
-    counters, length = run.course.counters, EPOCH_MOVES * run.network.variables
+    counters = run.course.counters
     while True:
-        if rule.epochs[0] * length <= counters[STEPS] < until:
+        if rule.clock[DUE] <= counters[STEPS] < until:
             _begin_epoch(pointers(run.network), pointers(rule))
-        met = advance(run, rule, min(until, rule.epochs[0] * length))
+        met = advance(run, rule, min(until, rule.clock[DUE]))
         if met or counters[STEPS] >= until:
             return met
 
@@ -103,6 +106,10 @@ def _advance(run: Run, rule: Leaning, until: int) -> bool:
 class UlsaPrior(Ulsa):
     def __init__(self, csp: Csp, request: Request, layout: Layout | None = None) -> None:
         super().__init__(csp, request, layout)
+        # The prior waits until the search has cost a good part of what the prior will.
+        sizes = self.arcs.sizes
+        work = sizes[self.arcs.source] @ -(-sizes[self.arcs.target] // VECTOR)
+        self.patience, self._informed = int(work) // 2, False
         barred = self.run.network.barred
         self.rule = Leaning(
             bias=aligned_zeros(len(barred) + 1, barred.dtype),
@@ -110,12 +117,8 @@ class UlsaPrior(Ulsa):
             heat=np.zeros(len(barred), np.uint32),
             toll=np.zeros(len(barred), np.uint32),
             surprise=np.zeros(len(barred), np.uint32),
-            epochs=np.zeros(1, np.int64),
+            clock=np.array([0, self.patience]),
         )
-        # The prior waits until the search has cost about as much as the prior will.
-        sizes = self.arcs.sizes
-        work = sizes[self.arcs.source] @ -(-sizes[self.arcs.target] // VECTOR)
-        self.patience, self._informed = int(work), False
 
     def walk(self, until: int) -> bool:
         if not self._informed and until > self.patience:

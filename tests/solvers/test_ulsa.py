@@ -4,11 +4,13 @@ import statistics
 import subprocess
 import sys
 import tarfile
+from functools import partial
 from itertools import combinations, product
 from pathlib import Path
 
 import numpy as np
 import pytest
+from numba import typeof
 from numba.core.dispatcher import Dispatcher
 
 from encoders import encode
@@ -232,22 +234,25 @@ def test_a_cpu_without_special_instructions_takes_the_same_steps():
 
 @pytest.mark.parametrize("name", ["ulsa", "ulsa-prior"])
 @pytest.mark.parametrize("domain", [9, 40, 70])
-def test_nothing_compiles_after_warm_up(name, domain):
+def test_warm_up_calls_every_kernel_with_the_types_that_a_run_will(name, domain, monkeypatch):
     csp, solver = scattered(8, [1, domain], 30, 0.7, 0.1), SOLVERS[name]
-    request = Request(
-        params=resolve(solver.params, {"restart": 99}, name), target=7, max_steps=5000
-    )
+    params = resolve(solver.params, {"restart": 99}, name)
+    request = Request(params=params, target=7, max_steps=5000)
+    calls = set()
+
+    def spy(kernel, *arguments):
+        calls.add((kernel, *map(typeof, arguments)))
+        return kernel(*arguments)
+
+    for module in [m for key, m in sys.modules.items() if key.startswith("solvers.csp.ulsa")]:
+        for key, value in vars(module).items():
+            if isinstance(value, Dispatcher) and not value.targetoptions.get("no_cpython_wrapper"):
+                monkeypatch.setattr(module, key, partial(spy, value))
     solver.warm_up(csp, request)
-    kernels = [
-        value
-        for module in list(sys.modules)
-        if module.startswith("solvers.csp.ulsa")
-        for value in vars(sys.modules[module]).values()
-        if isinstance(value, Dispatcher)
-    ]
-    ready = [len(kernel.signatures) for kernel in kernels]
+    warmed = set(calls)
     solver.solve(csp, request)
-    assert [len(kernel.signatures) for kernel in kernels] == ready
+    assert calls == warmed
+    assert len(calls) >= 4
 
 
 def test_mean_steps_on_frb40_19_1_match_the_original_program(data):

@@ -65,7 +65,7 @@ class PlainPrior(PlainUlsa):
         return 8 * min(len(self.clashes(v, u)), 23) + self.bias[v, u] + 4 * (self.left.get(v) == u)
 
     def step(self):
-        epoch, into = divmod(self.n, 16 * len(self.x))
+        epoch, into = divmod(self.n - self.patience, 16 * len(self.x))
         informed, before = self.n >= self.patience, list(self.x)
         if informed and not into:
             self.begin_epoch((5, 2, 0)[epoch // 32 % 3])
@@ -122,7 +122,7 @@ def test_pauses_do_not_change_the_path(params):
     csp = scattered(10, [9], 50, 0.5)
     whole, paused = prior_on(csp, **params), prior_on(csp, **params)
     whole.advance(2000)
-    for until in sorted(2 * [*range(0, 2001, 20), paused.patience]):
+    for until in sorted(2 * [*range(0, 2001, 20), *range(paused.patience, 2000, 160)]):
         paused.advance(until)
     assert paused.run.state.value.tolist() == whole.run.state.value.tolist()
     assert paused.rule.heat.tolist() == whole.rule.heat.tolist()

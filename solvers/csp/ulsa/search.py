@@ -140,5 +140,5 @@ class Ulsa:
         """Run every kernel, in the layout that `csp` will get."""
         clash = Csp([1, 1], [Table((0, 1), [(0, 0)])])
         search = cls(clash, Request(params=request.params), layout_of(arcs_of(csp)))
-        search.advance(1)
+        search.advance(100)
         search.answer()
