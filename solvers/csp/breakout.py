@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from problems import Csp
-from problems.jit import helper
+from problems.jit import helper, uncounted_kernel
 from problems.params import Param
 from solvers.base import Request, Solver
 from solvers.csp.local_search import (
@@ -24,7 +24,6 @@ from solvers.csp.local_search import (
     restart_param,
 )
 from solvers.csp.store import Ints, Store
-from solvers.csp.uncounted import uncounted_kernel
 from solvers.search import drive
 
 # A nogood is a run of entries, one for each of its values. An entry has the value, the next entry

@@ -8,12 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from problems import Csp
-from problems.jit import helper, kernel
+from problems.jit import helper, kernel, uncounted_kernel
 from problems.params import Param
 from solvers.base import Answer, Request
 from solvers.csp.bitsets import Words, bit, full_word, lowest, without_lowest
 from solvers.csp.store import Ints, Store, build_store, permitted, starts
-from solvers.csp.uncounted import uncounted_kernel
 from solvers.rng import Rng, below, seeded
 
 STEPS, BROKEN, CONFLICTED, CONFLICTS, FEWEST, UNSAVED = range(6)

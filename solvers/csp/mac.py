@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from problems import Csp
-from problems.jit import helper
+from problems.jit import helper, uncounted_kernel
 from problems.params import Param
 from solvers.base import Answer, Request, Solver
 from solvers.csp.bitsets import NONE, bit
@@ -20,7 +20,6 @@ from solvers.csp.domains import TRAIL, Domains, enqueue, first_value, full_domai
 from solvers.csp.propagation import CONSISTENT, propagate
 from solvers.csp.store import Ints, Store, build_store
 from solvers.csp.supports import Supports, index_supports
-from solvers.csp.uncounted import uncounted_kernel
 from solvers.rng import Rng, below, seeded
 from solvers.search import drive
 

@@ -1,7 +1,7 @@
 """The min-conflicts heuristic of Minton, Johnston, Philips and Laird, with a random walk."""
 
 from problems import Csp
-from problems.jit import helper
+from problems.jit import helper, uncounted_kernel
 from problems.params import Param
 from solvers.base import Answer, Request, Solver
 from solvers.csp.local_search import (
@@ -15,7 +15,6 @@ from solvers.csp.local_search import (
     restart_param,
 )
 from solvers.csp.store import Store
-from solvers.csp.uncounted import uncounted_kernel
 from solvers.rng import below, uniform
 from solvers.search import drive
 

@@ -3,12 +3,11 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from problems.jit import helper
+from problems.jit import helper, uncounted_kernel
 from solvers.csp.bitsets import NONE, lowest, without_lowest
 from solvers.csp.domains import CLOCK, QUEUED, Domains, dequeue_smallest, full_domains, remove
 from solvers.csp.store import Store
 from solvers.csp.supports import Supports, index_supports, unsupported
-from solvers.csp.uncounted import uncounted_kernel
 
 CONSISTENT = -1
 

@@ -13,9 +13,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from problems import Constraint, Csp, Table, Unsupported
 from problems.base import MAX_EXPANSION
-from problems.jit import helper
+from problems.jit import helper, uncounted_kernel
 from solvers.csp.bitsets import ALL, NONE, Words, bit, lowest, without_lowest
-from solvers.csp.uncounted import uncounted_kernel
 from solvers.rng import GAMMA, mix
 
 Ints = NDArray[np.int64]

@@ -7,6 +7,7 @@ Generation of Hard (Satisfiable) Instances", with the settings of their section 
 import numpy as np
 
 from problems import Csp, Unsupported
+from problems.jit import uncounted_kernel
 from problems.params import Param
 from solvers.base import Answer, Request, Solver
 from solvers.csp.local_search import (
@@ -25,7 +26,6 @@ from solvers.csp.local_search import (
 )
 from solvers.csp.propagation import arc_consistent_values
 from solvers.csp.store import Ints, Store
-from solvers.csp.uncounted import uncounted_kernel
 from solvers.search import drive
 
 # The least change in weight, by the best move, that has the broken constraints' weights raised.

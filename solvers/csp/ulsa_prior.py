@@ -5,6 +5,8 @@ A value's score is its conflicts plus a bias, which is the sum of:
 - its surprise, -ln(marginal), at a strength that goes round a cycle;
 - its heat, which each visit raises and time lowers, so that a wrong prior wears off;
 - a penalty if it is the value that the variable has just left.
+
+Two independent walkers take turns, which makes a step cheaper than one walker's.
 """
 
 from typing import Any, NamedTuple
@@ -20,8 +22,8 @@ from solvers.csp.ulsa.layouts import VECTOR, Layout
 from solvers.csp.ulsa.methods import compiled_methods
 from solvers.csp.ulsa.network import Network, value_lanes
 from solvers.csp.ulsa.search import PARAMS, Ulsa
-from solvers.csp.ulsa.walk import STEPS
-from solvers.csp.ulsa.watch import Run, advance
+from solvers.csp.ulsa.walk import STEPS, Walker, walk_by_turns
+from solvers.csp.ulsa.watch import Run, at_target, worth_a_look
 from solvers.search import drive
 from solvers.vectors import aligned_zeros, at_most, least, load, load_like, pointers, store, widen
 
@@ -34,7 +36,7 @@ STANDING = 5  # the bias of every current value, whatever it would have as a can
 
 # Biases are worked out afresh once an epoch, in finer units.
 FINE_BITS = 8
-EPOCH_MOVES = 16  # steps in an epoch, for each variable
+EPOCH_MOVES = 16  # each walker's steps in an epoch, for each variable
 STRENGTHS = (5, 2, 0)  # sixteenths of a conflict for each nat of surprise
 PHASE_EPOCHS = 32
 COOLING = 4  # an epoch takes away one part in 2**COOLING of the heat
@@ -89,43 +91,66 @@ def _begin_epoch(network: Network, rule: Leaning) -> None:
             store(rule.heat, at, heat - (heat >> COOLING))
         rule.bias[rule.left[variable]] += JUST_LEFT
     rule.clock[EPOCHS] += 1
-    rule.clock[DUE] += EPOCH_MOVES * network.variables
+    rule.clock[DUE] += 2 * EPOCH_MOVES * network.variables
 
 
 @kernel
-def _advance(run: Run, rule: Leaning, until: int) -> bool:
-    counters = run.course.counters
+def _advance(runs: tuple[Run, Run], rules: tuple[Leaning, Leaning], until: int) -> int:
+    """Return the number of the walker that meets the target, or -1 at step `until`."""
+    bare = pointers(runs[0]), pointers(runs[1])
+    scoring = pointers(rules[0]), pointers(rules[1])
+    network, clock = bare[0].network, scoring[0].clock
     while True:
-        if rule.clock[DUE] <= counters[STEPS] < until:
-            _begin_epoch(pointers(run.network), pointers(rule))
-        met = advance(run, rule, min(until, rule.clock[DUE]))
-        if met or counters[STEPS] >= until:
-            return met
+        steps = bare[0].course.counters[STEPS] + bare[1].course.counters[STEPS]
+        for walker in range(2):
+            if at_target(bare[walker], scoring[walker]):
+                return walker
+        if steps >= until:
+            return -1
+        if steps >= clock[DUE]:
+            for rule in scoring:
+                _begin_epoch(network, rule)
+        turn = steps & 1
+        one, other = bare[turn], bare[1 - turn]
+        walk_by_turns(
+            Walker(network, one.state, scoring[turn], one.course),
+            Walker(network, other.state, scoring[1 - turn], other.course),
+            min(until, clock[DUE]) - steps,
+            worth_a_look(one.watch),
+            worth_a_look(other.watch),
+        )
+
+
+def _unbiased(network: Network, patience: int) -> Leaning:
+    barred = network.barred
+    return Leaning(
+        bias=aligned_zeros(len(barred) + 1, barred.dtype),
+        left=np.full(network.variables, len(barred), np.int32),
+        heat=np.zeros(len(barred), np.uint32),
+        toll=np.zeros(len(barred), np.uint32),
+        surprise=np.zeros(len(barred), np.uint32),
+        clock=np.array([0, patience]),
+    )
 
 
 class UlsaPrior(Ulsa):
+    WALKERS = 2
+
     def __init__(self, csp: Csp, request: Request, layout: Layout | None = None) -> None:
         super().__init__(csp, request, layout)
         # The prior waits until the search has cost a good part of what the prior will.
         sizes = self.arcs.sizes
         work = sizes[self.arcs.source] @ -(-sizes[self.arcs.target] // VECTOR)
-        self.patience, self._informed = int(work) // 2, False
-        barred = self.run.network.barred
-        self.rule = Leaning(
-            bias=aligned_zeros(len(barred) + 1, barred.dtype),
-            left=np.full(csp.num_variables, len(barred), np.int32),
-            heat=np.zeros(len(barred), np.uint32),
-            toll=np.zeros(len(barred), np.uint32),
-            surprise=np.zeros(len(barred), np.uint32),
-            clock=np.array([0, self.patience]),
-        )
+        self.patience, self._informed = self.WALKERS * (int(work) // 4), False
+        self.rules = tuple(_unbiased(run.network, self.patience) for run in self.runs)
 
-    def walk(self, until: int) -> bool:
+    def walk(self, until: int) -> Run | None:
         if not self._informed and until > self.patience:
-            if _advance(self.run, self.rule, self.patience):
-                return True
+            if winner := self.walk(self.patience):
+                return winner
             self._learn_prior()
-        return bool(_advance(self.run, self.rule, until))
+        walker = _advance(tuple(self.runs), self.rules, until)
+        return self.runs[walker] if walker >= 0 else None
 
     def _learn_prior(self) -> None:
         arcs, network = self.arcs, self.run.network
@@ -134,9 +159,10 @@ class UlsaPrior(Ulsa):
         mantissa, exponent = np.frexp(shares)
         nats = (2 - exponent - 2 * mantissa) * _LN_2
         lanes, unit = value_lanes(arcs, network.layout.width()), (CONFLICT << FINE_BITS) // 16
-        self.rule.surprise[lanes] = nats * unit
         odds = shares * np.repeat(arcs.sizes, arcs.sizes)
-        self.rule.toll[lanes] = TOLL / np.sqrt(np.maximum(odds, _RAREST)) + 0.5
+        for rule in self.rules:
+            rule.surprise[lanes] = nats * unit
+            rule.toll[lanes] = TOLL / np.sqrt(np.maximum(odds, _RAREST)) + 0.5
         self._informed = True
 
 

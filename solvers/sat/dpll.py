@@ -10,10 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from problems import Cnf
-from problems.jit import helper
+from problems.jit import helper, uncounted_kernel
 from problems.params import Param
 from solvers.base import Answer, Request, Solver
-from solvers.csp.uncounted import uncounted_kernel
 from solvers.rng import Rng, below, seeded
 from solvers.sat.clauses import Clauses, model, prepare
 from solvers.sat.dpll_trail import (

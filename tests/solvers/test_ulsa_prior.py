@@ -45,15 +45,19 @@ def test_marginals_survive_a_very_high_degree():
     assert (shares > 0).all()
 
 
+def values_of(search):
+    return [run.state.value.tolist() for run in search.runs]
+
+
 class PlainPrior(PlainUlsa):
     """The documented rule, with the product's quantised surprise and toll."""
 
     def __init__(self, csp, seed, informed):
-        self.patience = informed.patience
+        self.patience = informed.patience // 2
         lanes = iter(value_lanes(informed.arcs, informed.run.network.layout.width()))
         at = {(v, u): next(lanes) for v, size in enumerate(csp.domain_sizes) for u in range(size)}
-        self.surprise = {value: int(informed.rule.surprise[at[value]]) for value in at}
-        self.toll = {value: int(informed.rule.toll[at[value]]) for value in at}
+        self.surprise = {value: int(informed.rules[0].surprise[at[value]]) for value in at}
+        self.toll = {value: int(informed.rules[0].toll[at[value]]) for value in at}
         self.heat, self.bias, self.left = dict.fromkeys(at, 0), dict.fromkeys(at, 0), {}
         super().__init__(csp, seed)
 
@@ -96,36 +100,37 @@ class PlainPrior(PlainUlsa):
 def test_it_follows_its_documented_rule_step_for_step(csp, steps):
     informed = prior_on(csp)
     informed.advance(informed.patience + 1)
-    plain, searches = PlainPrior(csp, 4, informed), [prior_on(csp, 4), prior_on(csp, 4, General())]
-    for step in range(informed.patience + steps):
-        for search in searches:
+    walkers = [PlainPrior(csp, seed, informed) for seed in (4, 4 + 2**63)]
+    searches = [prior_on(csp, 4), prior_on(csp, 4, General())]
+    for step in range(informed.patience + 2 * steps):
+        for search in searches if step % 7 < 3 else ():  # after one step, and after several
             assert not search.advance(step)
-            assert search.run.state.value.tolist() == plain.x
-        plain.step()
-    assert any(plain.bias.values())
+            assert values_of(search) == [walker.x for walker in walkers]
+        walkers[step % 2].step()
+    assert all(any(walker.bias.values()) for walker in walkers)
 
 
 def test_surprise_and_toll_follow_the_marginals():
     csp = rb(30)
     search = prior_on(csp, seed=1)
     search.advance(search.patience)
-    assert not search.rule.surprise.any()
+    assert not search.rules[1].surprise.any()
     search.advance(search.patience + 1)
     lanes, shares = value_lanes(search.arcs, 32), marginals_of(csp)
-    assert search.rule.surprise[lanes] / 128 == pytest.approx(-np.log(shares), abs=0.07)
+    assert search.rules[1].surprise[lanes] / 128 == pytest.approx(-np.log(shares), abs=0.07)
     tolls = ulsa_prior.TOLL / np.sqrt(np.maximum(15 * shares, 0.02))
-    assert search.rule.toll[lanes] == pytest.approx(tolls, abs=0.5)
+    assert search.rules[1].toll[lanes] == pytest.approx(tolls, abs=0.5)
 
 
-@pytest.mark.parametrize("params", [{}, {"restart": 160}])
+@pytest.mark.parametrize("params", [{}, {"restart": 161}])
 def test_pauses_do_not_change_the_path(params):
     csp = scattered(10, [9], 50, 0.5)
     whole, paused = prior_on(csp, **params), prior_on(csp, **params)
     whole.advance(2000)
     for until in sorted(2 * [*range(0, 2001, 20), *range(paused.patience, 2000, 160)]):
         paused.advance(until)
-    assert paused.run.state.value.tolist() == whole.run.state.value.tolist()
-    assert paused.rule.heat.tolist() == whole.rule.heat.tolist()
+    assert values_of(paused) == values_of(whole)
+    assert paused.rules[1].heat.tolist() == whole.rules[1].heat.tolist()
 
 
 @pytest.mark.parametrize("seed", range(60))

@@ -16,8 +16,8 @@ from solvers.csp.ulsa.layouts import Layout, int64
 from solvers.csp.ulsa.methods import compiled_methods
 from solvers.csp.ulsa.network import Network, build_network, layout_of
 from solvers.csp.ulsa.state import State, assign, blank_state
-from solvers.csp.ulsa.walk import FREE, QUEUED, STEPS, Course
-from solvers.csp.ulsa.watch import FEWEST, NEVER, UNSTARTED, Run, Watch, advance
+from solvers.csp.ulsa.walk import FREE, QUEUED, STEPS, Course, Walker, walk
+from solvers.csp.ulsa.watch import FEWEST, NEVER, UNSTARTED, Run, Watch, at_target, worth_a_look
 from solvers.rng import seeded
 from solvers.vectors import pointers
 
@@ -49,8 +49,13 @@ class Plain(NamedTuple):
 
 
 @kernel
-def _advance(run: Run, rule: Plain, until: int) -> bool:
-    return advance(run, rule, until)
+def _advance(arrays: Run, rule: Plain, until: int) -> bool:
+    run = pointers(arrays)
+    while not at_target(run, rule):
+        if run.course.counters[STEPS] >= until:
+            return False
+        walk(Walker(run.network, run.state, rule, run.course), until, worth_a_look(run.watch))
+    return True
 
 
 @kernel
@@ -72,18 +77,28 @@ def _new_run(network: Network, seed: int, gap: int, cap: int | None) -> Run:
 
 
 class Ulsa:
+    WALKERS = 1
+
     def __init__(self, csp: Csp, request: Request, layout: Layout | None = None) -> None:
         self.csp, self.arcs = csp, arcs_of(csp)
         network = build_network(self.arcs, layout_of(self.arcs) if layout is None else layout)
         self._target = csp.num_variables if request.target is None else int(request.target)
         gap = max(csp.num_variables - len(self.arcs.lost) - self._target, 0)
-        self.run = _new_run(network, request.seed, gap, request.params["max_conflicts"])
+        # Seeds end at 2**63, so no walker shares its stream with another run's.
+        seeds = [request.seed + (walker << 63) for walker in range(self.WALKERS)]
+        self.runs = [_new_run(network, s, gap, request.params["max_conflicts"]) for s in seeds]
         self._restart = request.params["restart"] or -NEVER
-        self._starts, self._met = 1, False
+        self._starts = 1
+        self._winner: Run | None = None
+
+    @property
+    def run(self) -> Run:
+        """The walker that met the target, or else the one that has come closest."""
+        return self._winner or min(self.runs, key=lambda run: run.watch.counters[FEWEST])
 
     @property
     def steps(self) -> int:
-        return int(self.run.course.counters[STEPS])
+        return sum(int(run.course.counters[STEPS]) for run in self.runs)
 
     @property
     def conflicts(self) -> int:
@@ -92,22 +107,24 @@ class Ulsa:
 
     def advance(self, until: int) -> bool:
         while True:
-            self._met = self.walk(min(until, self._starts * self._restart))
-            if self._met or self.steps >= until:
-                return self._met
-            self.run = self.run._replace(state=blank_state(self.run.network))
-            self.run.course.counters[FREE] = UNSTARTED
+            self._winner = self.walk(min(until, self._starts * self._restart))
+            if self._winner or self.steps >= until:
+                return self._winner is not None
+            self.runs = [run._replace(state=blank_state(run.network)) for run in self.runs]
+            for run in self.runs:
+                run.course.counters[FREE] = UNSTARTED
             self._starts += 1
 
-    def walk(self, until: int) -> bool:
-        return bool(_advance(self.run, Plain(), until))
+    def walk(self, until: int) -> Run | None:
+        """Walk until that step, or until a walker meets the target; return that walker."""
+        return self.runs[0] if _advance(self.runs[0], Plain(), until) else None
 
     def progress(self) -> str:
         fewest = self._fewest()
         return f"{fewest} conflict{'' if fewest == 1 else 's'}"
 
     def answer(self) -> Answer:
-        indices = self._at_target() if self._met else self._part_of_best()
+        indices = self._at_target() if self._winner else self._part_of_best()
         indices[self.arcs.lost] = -1
         solution = self.csp.solution(indices.tolist())
         details = {"conflicts": self._fewest(), "restarts": self._starts - 1}

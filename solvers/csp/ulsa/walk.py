@@ -141,26 +141,88 @@ def _choose(
     return k, _nth_value(network, state, k, block, ties, n)
 
 
+class Walker(NamedTuple):
+    network: Network
+    state: State
+    rule: Rule
+    course: Course
+
+
+class Position(NamedTuple):
+    """The part of a `Course` that a hot loop keeps in registers."""
+
+    steps: int
+    latest: int
+    word: np.uint64
+    tally: Tally
+
+
 @helper
-def walk(network: Network, state: State, rule: Rule, course: Course, until: int, low: int) -> None:
+def resume(course: Course) -> Position:
+    return Position(
+        course.counters[STEPS], course.counters[LATEST], course.rng[0], tally_of(course)
+    )
+
+
+@helper
+def pause(course: Course, at: Position) -> None:
+    course.counters[STEPS], course.counters[LATEST], course.rng[0] = at.steps, at.latest, at.word
+    course.counters[FREE], course.counters[QUEUED] = at.tally
+
+
+@helper
+def decide(walker: Walker, at: Position) -> tuple[int, int]:
+    """The next step's variable k and value u. Deciding changes nothing."""
+    network, state, rule, _ = walker
+    random = int64(mix(at.word + GAMMA))
+    i, j = nth_conflict(network, state.conflicts, at.tally, _share(random >> 32, size(at.tally)))
+    # Half the steps need j's changes, and a branch cannot guess which: so all work them out.
+    at_i, at_j = _best_changes(network, state, rule, i), _best_changes(network, state, rule, j)
+    if at_i.stuck and at_j.stuck:
+        return int64(_NONE), int64(0)
+    return _choose(network, state, at_i, at_j, (at.latest != j) & (at.latest != _ALL), random)
+
+
+@helper
+def step(walker: Walker, at: Position, change: tuple[int, int]) -> Position:
+    network, state, rule, course = walker
+    (k, u), tally = change, at.tally
+    if k != _NONE:
+        left = locate(network, k, 0)[0] * network.layout.width() + state.value[k]
+        tally = assign(network, state, release(network, state, tally, k), k, u)
+        rule.leave(k, left)
+        course.trail[at.steps + 1 & course.trail_mask] = k
+    return Position(at.steps + 1, k, at.word + GAMMA, tally)
+
+
+@helper
+def walk(walker: Walker, until: int, low: int) -> None:
     """Take a step, and more until step `until` or until at most `low` conflicts remain."""
-    steps, latest, word = course.counters[STEPS], course.counters[LATEST], course.rng[0]
-    tally = tally_of(course)
+    at = resume(walker.course)
     while True:
-        steps, word = steps + 1, word + GAMMA
-        random = int64(mix(word))
-        i, j = nth_conflict(network, state.conflicts, tally, _share(random >> 32, size(tally)))
-        # Half the steps need j's changes, and a branch cannot guess which: so all work them out.
-        at_i, at_j = _best_changes(network, state, rule, i), _best_changes(network, state, rule, j)
-        if at_i.stuck and at_j.stuck:
-            latest = _NONE
-        else:
-            k, u = _choose(network, state, at_i, at_j, (latest != j) & (latest != _ALL), random)
-            left = locate(network, k, 0)[0] * network.layout.width() + state.value[k]
-            tally = assign(network, state, release(network, state, tally, k), k, u)
-            rule.leave(k, left)
-            course.trail[steps & course.trail_mask] = latest = k
-        if steps >= until or size(tally) <= low:
+        at = step(walker, at, decide(walker, at))
+        if at.steps >= until or size(at.tally) <= low:
             break
-    course.counters[STEPS], course.counters[LATEST], course.rng[0] = steps, latest, word
-    course.counters[FREE], course.counters[QUEUED] = tally
+    pause(walker.course, at)
+
+
+@helper
+def walk_by_turns(one: Walker, other: Walker, steps: int, low: int, other_low: int) -> None:
+    """Like `walk`, for `steps` steps in all, `one` first.
+
+    A step is a chain of operations that wait for each other. Deciding for one walker while the
+    other moves fills those waits.
+    """
+    here, there = resume(one.course), resume(other.course)
+    change = decide(one, here)
+    while True:
+        other_change = decide(other, there)
+        here = step(one, here, change)
+        if steps <= 1 or size(here.tally) <= low:
+            break
+        change = decide(one, here)
+        there, steps = step(other, there, other_change), steps - 2
+        if steps <= 0 or size(there.tally) <= other_low:
+            break
+    pause(one.course, here)
+    pause(other.course, there)

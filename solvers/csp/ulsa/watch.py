@@ -1,6 +1,6 @@
 """Watches a walk: keeps the state with the fewest conflicts, and sees when the target is met."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,8 +10,7 @@ from solvers.csp.ulsa.conflicts import size
 from solvers.csp.ulsa.cover import Cover, copy_conflicts, find_cover
 from solvers.csp.ulsa.network import Network
 from solvers.csp.ulsa.state import State
-from solvers.csp.ulsa.walk import FREE, STEPS, Course, Rule, start, tally_of, walk
-from solvers.vectors import pointers
+from solvers.csp.ulsa.walk import FREE, STEPS, Course, Rule, start, tally_of
 
 FEWEST, KEPT_AT = range(2)  # places in `Watch.counters`
 UNSTARTED = -1  # in place of the free seats
@@ -48,21 +47,22 @@ def _keep(network: Network, state: State, course: Course, watch: Watch) -> None:
 
 
 @helper
-def advance(run: Run, rule: Any, until: int) -> bool:
-    """Walk until step `until`, after a start if one is due; return True at the target."""
-    network, state, course, watch, cover = pointers(run)
-    scoring: Rule = pointers(rule)
+def at_target(run: Run, rule: Rule) -> bool:
+    """Look at a paused walk, after a start if one is due. Both arguments are `pointers`."""
+    network, state, course, watch, cover = run
     if course.counters[FREE] == UNSTARTED:
-        start(network, state, scoring, course, cover.degree)
+        start(network, state, rule, course, cover.degree)
         watch.counters[KEPT_AT] = NEVER
-    while True:
-        count = size(tally_of(course))
-        if count < watch.counters[FEWEST]:
-            _keep(network, state, course, watch)
-        if count <= watch.cap:
-            copy_conflicts(network, state.conflicts, tally_of(course), cover)
-            if find_cover(cover, count, watch.gap):
-                return True
-        if course.counters[STEPS] >= until:
-            return False
-        walk(network, state, scoring, course, until, max(watch.counters[FEWEST] - 1, watch.cap))
+    count = size(tally_of(course))
+    if count < watch.counters[FEWEST]:
+        _keep(network, state, course, watch)
+    if count > watch.cap:
+        return False
+    copy_conflicts(network, state.conflicts, tally_of(course), cover)
+    return find_cover(cover, count, watch.gap)
+
+
+@helper
+def worth_a_look(watch: Watch) -> int:
+    """The number of conflicts at or below which a walk must pause."""
+    return max(watch.counters[FEWEST] - 1, watch.cap)
