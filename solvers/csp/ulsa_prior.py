@@ -37,10 +37,10 @@ STANDING = 5  # the bias of every current value, whatever it would have as a can
 # Biases are worked out afresh once an epoch, in finer units.
 FINE_BITS = 8
 EPOCH_MOVES = 16  # each walker's steps in an epoch, for each variable
-STRENGTHS = (5, 2, 0)  # sixteenths of a conflict for each nat of surprise
+STRENGTHS = (2, 1, 0)  # sixteenths of a conflict for each nat of surprise
 PHASE_EPOCHS = 32
 COOLING = 4  # an epoch takes away one part in 2**COOLING of the heat
-TOLL = 16  # the heat of one visit to a value of average marginal; rarer ones get more
+TOLL = 4  # the heat of one visit to a value of average marginal; rarer ones get more
 
 EPOCHS, DUE = range(2)  # places in `Leaning.clock`: how many have begun, and the step of the next
 

@@ -72,7 +72,7 @@ class PlainPrior(PlainUlsa):
         epoch, into = divmod(self.n - self.patience, 16 * len(self.x))
         informed, before = self.n >= self.patience, list(self.x)
         if informed and not into:
-            self.begin_epoch((5, 2, 0)[epoch // 32 % 3])
+            self.begin_epoch((2, 1, 0)[epoch // 32 % 3])
         super().step()
         for v, u in enumerate(before):
             if self.x[v] != u:
