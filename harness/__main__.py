@@ -1,5 +1,6 @@
 """The `harness` command."""
 
+import gc
 import os
 import sys
 
@@ -13,7 +14,13 @@ def main() -> None:
 
     from harness.cli.app import run_command
 
-    run_command()
+    # Importing Numba makes so many objects that collecting after every 700, and once more at the
+    # exit, would take a good part of a short command.
+    gc.set_threshold(50_000)
+    try:
+        run_command()
+    finally:
+        gc.freeze()
 
 
 if __name__ == "__main__":
