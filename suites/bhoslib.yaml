@@ -3,7 +3,7 @@ description: >
   Ke Xu's 40 BHOSLIB graphs, frb30 to frb59. Each hides an independent set with one vertex for
   every variable of a forced Model RB instance.
 
-limits: {time: 2, memory: 4GiB}
+limits: {time: 3, memory: 4GiB}
 seeds: 1
 
 solvers:

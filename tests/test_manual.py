@@ -30,7 +30,9 @@ def test_python_examples_run(page, tmp_path):
         assert done.returncode == 0, done.stderr.decode()
 
 
-@pytest.mark.parametrize("page", ["docs/suites.md", "docs/audit.md", "docs/solvers.md", "README.md"])
+@pytest.mark.parametrize(
+    "page", ["docs/suites.md", "docs/audit.md", "docs/solvers.md", "README.md"]
+)
 def test_commands_run(page, cli):
     lines = [line for block in blocks(page, "sh") for line in block.splitlines()]
     commands = [shlex.split(line, comments=True) for line in lines if line.startswith("harness ")]
