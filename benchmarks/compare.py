@@ -19,9 +19,10 @@ from harness.store.results import Results
 
 _TRIALS = 400
 _LIMIT = 1.0
+# About as many runs for each entrant as the nightly suite has.
 _SUITE = f"""
 limits: {{time: {_LIMIT}}}
-seeds: 4
+seeds: 12
 instances:
   - {{generate: ksat, params: {{n: 175, ratio: 5.0}}, count: 3}}
 solvers:
@@ -45,11 +46,8 @@ def bench_compare(bench: Bench) -> Iterator[Figure]:
     noise = _Noise(usual)
     yield Figure("Noise of one run within a night (SD)", [100 * pstdev(noise.runs)], "%")
     yield Figure("Noise of a whole night (SD)", [100 * pstdev(noise.nights)], "%")
-    # Three times the seeds: about as many runs for each entrant as the nightly suite has.
-    runs = [replace(r, seed=3 * r.seed + more) for r in usual[0].records for more in range(3)]
-    plan = replace(usual[0], records=tuple(runs))
-    yield _share("Simulated unchanged pairs flagged", noise.pairs(plan, 1.0))
-    yield _share("Simulated 1.5x slowdowns flagged", noise.pairs(plan, 1.5))
+    yield _share("Simulated unchanged pairs flagged", noise.pairs(usual[0], 1.0))
+    yield _share("Simulated 1.5x slowdowns flagged", noise.pairs(usual[0], 1.5))
 
 
 def _night(bench: Bench, number: int, repeats: int) -> Results:
