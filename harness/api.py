@@ -22,9 +22,9 @@ def load(path: str | PathLike[str], *, goal: Goal | None = None, relaxed: bool =
     return read(path, goal=goal, relaxed=relaxed)
 
 
-def check(problem: Problem, solution: Solution, *, target: int | None = None) -> Check:
+def check(problem: Problem, solution: Solution | None, *, target: int | None = None) -> Check:
     """True if the solution holds; if not, its `reason` names the first broken constraint."""
-    return problem.check(solution, target)
+    return Check("there is no solution") if solution is None else problem.check(solution, target)
 
 
 def solve(

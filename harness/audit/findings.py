@@ -20,7 +20,7 @@ class Audit:
 
     def add(self, faults: list[str], otherwise: str) -> None:
         self.faults += faults
-        if not faults:
+        if not faults and not otherwise.startswith("0 "):  # nothing checked is no reassurance
             self.checked.append(otherwise)
 
 

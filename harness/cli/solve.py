@@ -123,8 +123,11 @@ def _print_answer(problem: "Problem", record: "Record") -> None:
 
     route = f" on {' -> '.join(record.chain)}" if record.chain else ""
     steps = "" if record.steps is None else f"{record.steps:,} steps, "
-    _comment(f"{record.solver}{route}, seed {record.seed}: {steps}{record.cpu_seconds:.3f} s")
-    _comment(", ".join(f"{name}: {value}" for name, value in record.details.items()))
+    details = dict(record.details)
+    total = details.pop("cpu_seconds_of_all_turns", None)
+    seconds = f"{record.cpu_seconds:.3f} s" + (f" ({total:.3f} s in all turns)" if total else "")
+    _comment(f"{record.solver}{route}, seed {record.seed}: {steps}{seconds}")
+    _comment(", ".join(f"{name}: {value}" for name, value in details.items()))
     if record.message:
         _comment(record.message)
     if record.conflicts is not None and record.best_state is not None:

@@ -51,6 +51,8 @@ def with_answer(
             answer = replace(answer, optimal=False)
     except InputError as error:
         if outcome.failure is None:
-            outcome = replace(outcome, failure="error", message=f"{ending}: {error}")
+            complaint = (outcome.output or "").strip().rpartition("\n")[2][-200:]
+            said = f"; it said {complaint!r}" if complaint else ""
+            outcome = replace(outcome, failure="error", message=f"{ending}: {error}{said}")
         return replace(outcome, result=None, output=output)
     return replace(outcome, result=answer, output=output)

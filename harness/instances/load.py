@@ -84,7 +84,11 @@ def _read(instance: Instance, locations: Sequence[Location]) -> Problem:
             faults.append(error)
         except OSError as error:
             faults.append(InputError(error.strerror or str(error), path))
-    where = "in HARNESS_DATA or the cache" if published else "beside the suite or in HARNESS_DATA"
+    where = (
+        "in HARNESS_DATA or the cache; try --fetch"
+        if published
+        else "beside the suite or in HARNESS_DATA"
+    )
     name = source.archive if isinstance(source, ArchiveSource) else source.path
     raise faults[0] if faults else InputError(f"not found {where}", name)
 

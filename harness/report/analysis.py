@@ -83,6 +83,12 @@ class Analysis:
         return pairs
 
     @cached_property
+    def unencoded(self) -> list[Record]:
+        """Runs whose entrant names an encoding, on an instance already in its solver's form."""
+        named = {entrant.name for entrant in self.suite.entrants if entrant.encoding}
+        return [run for run in self.records if run.entrant in named and run.encoding is None]
+
+    @cached_property
     def sweeps(self) -> list[Study]:
         return studies(self, growth=False)
 

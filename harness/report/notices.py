@@ -3,9 +3,12 @@
 import fnmatch
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from statistics import median
 
 from harness.report.analysis import Analysis, counted
 from harness.report.table import number
+
+_SHORT_SECONDS = 0.05
 
 
 def setup(analysis: Analysis) -> str:
@@ -49,6 +52,7 @@ def warnings(analysis: Analysis) -> list[str]:
         _claims,
         _failures,
         _unlike_costs,
+        _unlike_runs,
         _unmet_settings,
     )
     return [warning for kind in kinds for warning in kind(analysis)]
@@ -61,6 +65,7 @@ def caveats(analysis: Analysis) -> list[str]:
         *_unfinished(analysis),
         *_claims(analysis),
         *_unlike_costs(analysis),
+        *_unlike_runs(analysis),
     ]
 
 
@@ -110,7 +115,8 @@ def _failures(analysis: Analysis) -> Iterator[str]:
     if errors:
         yield (
             f"ERRORS: {counted(len(errors), 'run')} of {_some(run.entrant for run in errors)} "
-            f"failed, first on {errors[0].instance}{_because(errors[0].message)}"
+            f"failed, first {errors[0].entrant} on {errors[0].instance}"
+            f"{_because(errors[0].message)}"
         )
     denied = {each.name for each in analysis.instances if each.expect == "unsat"}
     if found := [
@@ -131,6 +137,22 @@ def _unlike_costs(analysis: Analysis) -> Iterator[str]:
         yield "SCORED IN STEPS: there is no time limit, and each solver's step is its own."
     if analysis.uncounted:
         yield f"NO STEP COUNT: solved runs of {_some(sorted(analysis.uncounted))} cost the limit."
+
+
+def _unlike_runs(analysis: Analysis) -> Iterator[str]:
+    if untouched := analysis.unencoded:
+        yield (
+            f"NOT ENCODED: {_some(run.entrant for run in untouched)} ran on "
+            f"{counted(len({run.instance for run in untouched}), 'instance')} already in the "
+            "solver's form, so the named encoding made no difference there."
+        )
+    programs = {entrant.name for entrant in analysis.suite.entrants if entrant.command}
+    times = [run.cpu_seconds for run in analysis.records if run.solved and run.entrant in programs]
+    if times and len(programs) < len(analysis.entrants) and median(times) < _SHORT_SECONDS:
+        yield (
+            "SHORT RUNS: programs pay for starting and parsing, the other solvers do not, and most "
+            f"of the programs' runs take under {1000 * _SHORT_SECONDS:g} ms. Use harder instances."
+        )
 
 
 def _unmet_settings(analysis: Analysis) -> Iterator[str]:

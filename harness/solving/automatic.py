@@ -7,7 +7,8 @@ from dataclasses import replace
 from encoders import ENCODINGS
 from harness.solving.session import Session, Settings, best_of
 from harness.store.record import Record
-from problems import Csp, Graph, InputError, Kind
+from problems import Csp, Graph, InputError, Kind, Problem
+from solvers import SOLVERS
 
 OPEN_ENDED_SECONDS = 10.0
 _BY_KIND: dict[Kind, str] = {"csp": "mac", "cnf": "cadical195", "graph": "numvc"}
@@ -61,12 +62,17 @@ def _take_turns(session: Session, names: list[str], settings: Settings) -> Recor
 
 
 def _turns(session: Session, names: list[str], settings: Settings) -> Iterator[Record]:
-    """Each turn starts afresh with more steps, so the winner's run is one that can be replayed."""
-    limits = settings.limits
+    """Each turn is a fresh run with more steps and other seeds, so the winner can be replayed."""
+    limits, problem = settings.limits, session.original.problem
     for turn in itertools.count():
         for name in list(names):
-            steps = min(_FIRST_TURN[name] * _GROWTH**turn, 2**62) if len(names) > 1 else None
-            record = session.run(name, replace(settings, limits=replace(limits, steps=steps)))
+            steps = min(_first_turn(name, problem) * _GROWTH**turn, 2**62) if names[1:] else None
+            seed = (settings.seed + turn * settings.threads) % (2**63 - settings.threads + 1)
+            if turn or name != names[0]:
+                session.say(f"{name} takes a turn, with seed {seed}")
+            record = session.run(
+                name, replace(settings, seed=seed, limits=replace(limits, steps=steps))
+            )
             yield record
             if limits.time is not None:
                 limits = replace(limits, time=limits.time - record.cpu_seconds)
@@ -80,6 +86,14 @@ def _turns(session: Session, names: list[str], settings: Settings) -> Iterator[R
                 rest = _bounded(session, replace(settings, limits=limits), open_ended=True)
                 yield session.run("numvc", rest)
                 return
+
+
+def _first_turn(name: str, problem: Problem) -> int:
+    """A complete solver's steps get dearer with size, so a local search then gets more."""
+    if SOLVERS[name].complete or isinstance(problem, Csp):
+        return _FIRST_TURN[name]
+    size = problem.num_edges if isinstance(problem, Graph) else problem.num_clauses
+    return _FIRST_TURN[name] * min(max(size // 50_000, 1), 16)
 
 
 def _bounded(session: Session, settings: Settings, open_ended: bool) -> Settings:

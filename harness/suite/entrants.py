@@ -1,6 +1,7 @@
 """Works out a suite's entrants."""
 
 import shutil
+import warnings
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -9,7 +10,7 @@ from harness.store.manifest import Entrant, ResolvedSuite
 from harness.suite.document import Document, Place
 from harness.suite.schema import CommandEntry, SolverEntry
 from harness.suite.sweep import shown, sweep
-from problems import InputError
+from problems import InputError, InputWarning
 from problems.errors import unknown_name
 from problems.params import resolve
 from solvers import SOLVERS
@@ -83,6 +84,9 @@ def _expand(
     if isinstance(entry, CommandEntry):
         with document.at(*place, "command"):
             takes = Program(tuple(entry.command), entry.input).takes
+        if not any("{instance}" in argument for argument in entry.command):
+            cause = 'the command has no "{instance}", so the program is never given its file'
+            warnings.warn(InputWarning(document.error(place, cause)), stacklevel=1)
         command, name = tuple(entry.command), entry.name
         variants = [Entrant(name=name, solver="external", command=command, input=entry.input)]
     else:

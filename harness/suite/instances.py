@@ -97,6 +97,8 @@ def _paths(document: Document, place: Place, entry: FilesEntry, finder: Finder) 
         beside = [pattern] if (folder / pattern).is_file() else _glob(pattern, folder)
         matches = beside or finder.matching(pattern)
         cause = f"no file matches {pattern!r}, beside the suite or in HARNESS_DATA"
+        if (folder / pattern).is_dir():
+            cause = f"{pattern!r} is a folder; name its files, as in {PurePath(pattern, '*.cnf')}"
         if not matches and not entry.optional:
             raise document.error((*place, "files"), cause)
         if not matches:

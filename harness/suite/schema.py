@@ -1,5 +1,6 @@
 """What a suite may say. docs/suites.md explains each key."""
 
+import shutil
 from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import (
@@ -18,6 +19,7 @@ from encoders import ENCODINGS
 from harness.quantities import parse_bytes, parse_count, parse_seconds
 from harness.report.settings import ReportSettings
 from problems import Goal, InputError
+from problems.errors import unknown_name
 from problems.generators import FAMILIES
 from problems.registry import Registry
 from solvers import SOLVERS
@@ -36,6 +38,13 @@ def _lower(value: object) -> object:
 
 def _named_in(registry: Registry[Any]) -> AfterValidator:
     return AfterValidator(registry.spelling)
+
+
+def _solver(name: str) -> str:
+    if name.lower() not in SOLVERS and ("/" in name or shutil.which(name)):
+        entry = f'{{name: mine, command: [{name}, "{{instance}}"]}}'
+        raise InputError(f"{unknown_name('solver', name, SOLVERS)} (a program enters as {entry})")
+    return SOLVERS.spelling(name)
 
 
 def _printable(name: str) -> str:
@@ -81,7 +90,7 @@ Arguments = Annotated[
     BeforeValidator(_only_a_list),
     Field(min_length=1),
 ]
-SolverName = Annotated[str, _named_in(SOLVERS), WithJsonSchema({"enum": list(SOLVERS)})]
+SolverName = Annotated[str, AfterValidator(_solver), WithJsonSchema({"enum": list(SOLVERS)})]
 EncodingName = Annotated[str, _named_in(ENCODINGS), WithJsonSchema({"enum": list(ENCODINGS)})]
 FamilyName = Annotated[str, _named_in(FAMILIES), WithJsonSchema({"enum": list(FAMILIES)})]
 Params = dict[str, Annotated[Any, WithJsonSchema({"anyOf": [_SCALAR, {"type": "array"}]})]]

@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from harness import encode, generate, load, solve
+from harness import check, encode, generate, load, solve
 from harness.instances.archives import read_member
 from problems import Cnf, Graph, InputError
 from problems.formats import read_bytes, write
@@ -79,6 +79,7 @@ def test_a_solver_that_cannot_be_interrupted_is_killed_at_its_limit():
     ]
     record = solve(Cnf.from_clauses(pigeons + apart), "minisat22", time_limit=0.1)
     assert (record.status, record.verified) == ("timeout", False)
+    assert not check(Cnf.from_clauses([]), record.solution)
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])

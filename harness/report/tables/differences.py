@@ -77,7 +77,12 @@ def encodings(analysis: Analysis) -> Table:
     places = [(analysis.entrants.index(a), analysis.entrants.index(b)) for a, b in pairs]
     rows: list[list[Cell]] = []
     p_values: list[float] = []
-    for family, members in groups if pairs else ():
+    paired = {name for pair in pairs for name in pair}
+    untouched = {run.instance for run in analysis.unencoded if run.entrant in paired}
+    for family, everyone in groups if pairs else ():
+        members = [row for row in everyone if analysis.instances[row].name not in untouched]
+        if not members:
+            continue
         p_values += paired_p_values(_paired_values(analysis, members), places)
         standings = {row.entrant: row for row in analysis.scores.standings(members)}
         for pair in pairs:

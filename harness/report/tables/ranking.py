@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from math import fsum
 
 from harness.report.analysis import Analysis, counted
 from harness.report.notices import shortened
@@ -139,7 +140,17 @@ def _rules(analysis: Analysis) -> list[str]:
     if scores.order[0] != "par":
         rule += f" Ranked by {scores.order[0].capitalize()}."
     gain = f"VBS gain: how much the virtual best's {analysis.par_name} would rise without it."
-    return [f"{rule} {gain}"]
+    return [f"{rule} {gain}", *_encoding_times(analysis)]
+
+
+def _encoding_times(analysis: Analysis) -> list[str]:
+    """An encoding, such as recovering a graph's CSP, can take longer than a short run."""
+    spent: dict[str, list[float]] = {name: [] for name in analysis.entrants}
+    for run in analysis.records:
+        if run.chain:
+            spent[run.entrant].append(run.encode_seconds)
+    means = [f"{name} {number(fsum(each) / len(each))}" for name, each in spent.items() if each]
+    return [f"Not charged: encoding, in mean CPU seconds: {', '.join(means)}."] if means else []
 
 
 def _name(row: Standing) -> str:

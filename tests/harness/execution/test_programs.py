@@ -77,6 +77,7 @@ def test_each_gets_its_status_and_the_suite_goes_on(tmp_path):
 
     assert "signal 11" in records["crashes"].message
     assert "no licence" in records["fails"].output
+    assert "it said 'no licence'" in records["fails"].message
     assert "clause 3 (-2) is not satisfied" in records["wrong_model"].message
     assert (records["chatty"].solution, records["chatty"].verified) == ([1, -2, 3], True)
     assert max(len(record.output or "") for record in records.values()) < 20_000
@@ -213,7 +214,7 @@ def test_a_program_that_is_rebuilt_in_mid_race_ends_it(tmp_path):
     (tmp_path / "one.cnf").write_text(SAT)
     (tmp_path / "mine").write_text("#!/bin/sh\necho '# rebuilt' >> mine\n")
     (tmp_path / "mine").chmod(0o755)
-    entrants = [{"name": "mine", "command": ["./mine"]}]
+    entrants = [{"name": "mine", "command": ["./mine", "{instance}"]}]
     suite = write_suite(tmp_path, instances=[{"files": "one.cnf"}], solvers=entrants, seeds=3)
     with pytest.raises(OSError, match="changed during the race"):
         run_suite(suite, tmp_path / "out", jobs=1)

@@ -2,6 +2,7 @@
 
 import math
 import random
+from dataclasses import replace
 
 from harness.limits import Limits
 from harness.store.manifest import Entrant
@@ -40,7 +41,8 @@ def race(size=12, seeds=3, standin=False, **fields):
             for seed in range(seeds):
                 seconds = hardness * slowness * draw.lognormvariate(0, 0.7)
                 answer = "unsat" if i % 4 == 3 else "sat"
-                records.append(timed(each.name, entrant.name, seconds, seed, answer=answer))
+                made = timed(each.name, entrant.name, seconds, seed, answer=answer)
+                records.append(replace(made, encoding=entrant.encoding))
     notice = NOTICE if standin else None
     return make_results(
         records, instances=instances, entrants=entrants, standin_notice=notice, **fields

@@ -98,13 +98,25 @@ def test_best_results_are_counted():
 def test_encodings_of_one_solver_are_compared_on_what_both_solved():
     entrants = [Entrant(name=name, solver="cadical", encoding=name) for name in ("direct", "amo")]
     entrants.append(Entrant(name="tuned", solver="cadical", encoding="log", params={"k": 1}))
-    records = [run(f"x{i}", "direct", "sat", 8, steps=10) for i in range(7)]
-    records += [run(f"x{i}", "amo", "sat", 2, steps=30) for i in range(8)]
-    records += [run("x7", "direct", "timeout", 10)]
-    (row,) = rows(make_results(records, entrants=entrants), "encodings")
+    records = [run(f"x{i}", "direct", "sat", 8, steps=10, encoding="direct") for i in range(7)]
+    records += [run(f"x{i}", "amo", "sat", 2, steps=30, encoding="amo") for i in range(8)]
+    records += [run("x7", "direct", "timeout", 10, encoding="direct")]
+    records += [run("a formula", name, "sat", 1) for name in ("direct", "amo")]
+    results = make_results(records, entrants=entrants)
+    assert "NOT ENCODED: direct, amo ran on 1 instance" in flat(summary(results))
+    (row,) = rows(results, "encodings")
     assert (row["a"], row["b"], row["solved_a"], row["solved_b"]) == ("direct", "amo", 7, 8)
     measured = row["both_solved"], row["time_ratio"], row["steps_ratio"], row["p_holm"]
     assert measured == approx((7, 0.25, 3, 2 / 2**8))
+
+
+def test_costs_that_are_not_alike_are_pointed_out():
+    entrants = [Entrant(name="a", solver="a"), Entrant(name="b", solver="b", command=("b",))]
+    records = [run("x", "a", chain=("csp",), encode_seconds=0.25), run("x", "b", seconds=0.01)]
+    text = flat(summary(make_results(records, entrants=entrants)))
+    assert "Not charged: encoding, in mean CPU seconds: a 0.250." in text
+    assert "SHORT RUNS" in text
+    assert "SHORT" not in summary(make_results([records[0], run("x", "b")], entrants=entrants))
 
 
 def test_reasons_for_giving_up_are_counted():

@@ -105,6 +105,8 @@ def test_the_way_a_suite_is_saved_changes_nothing(resolve, text):
         ("[30, 35]", "[30, 30]", 8, "different values"),
         ("count: 2", "count: 1e12", 9, "count"),
         ("  - walksat", "  - wlaksat", 11, "unknown solver 'wlaksat'; did you mean 'walksat'?"),
+        ("  - walksat", "  - ./mine", 11, "a program enters as {name: mine, command: [./mine,"),
+        ("data/*.cnf", "data", 5, "'data' is a folder"),
         ("direct-amo]", "direct-amoo]", 12, "did you mean 'direct-amo'?"),
         ("direct-amo]", "mis]", 12, "cadical195 takes a cnf, but mis gives a graph"),
         ("noise: 0.7", "noise: 7", 13, "noise must be a number from 0 to 1"),
@@ -225,6 +227,11 @@ def test_files_of_one_name_in_harness_data_stay_apart(resolve, tmp_path, monkeyp
     monkeypatch.setenv("HARNESS_DATA", str(tmp_path / "store"))
     suite = resolve(GOOD.replace("data/*.cnf", "x.cnf"), only="*x*")
     assert names(suite.instances) == ["a/x.cnf", "b/x.cnf"]
+
+
+def test_a_command_without_its_instance_draws_a_warning(resolve):
+    with pytest.warns(InputWarning, match=r's\.yaml:14: the command has no "{instance}"'):
+        resolve(GOOD.replace('"{instance}", ', ""))
 
 
 def test_a_name_in_a_guessed_code_page_draws_a_warning(resolve):
