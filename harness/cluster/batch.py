@@ -7,7 +7,7 @@ import shlex
 import shutil
 import signal
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
 from contextlib import contextmanager
 from importlib import import_module
 from pathlib import Path
@@ -173,9 +173,7 @@ class Batch:
         while not self._closing:
             await asyncio.sleep(_TEND_SECONDS)
             present = self._jobs.keys() & scheduler.aliases.keys()
-            for name in joined - present:
-                await self._jobs[name].close()
-                del self._jobs[name]
+            await self._cancel(joined - present)
             joined = present
             try:
                 await self._fill_queue(scheduler.address)
@@ -183,11 +181,15 @@ class Batch:
                 self._notice(f"warning: {error}; trying again in {_RETRY_SECONDS:g} s")
                 await asyncio.sleep(_RETRY_SECONDS)
 
+    async def _cancel(self, names: Container[str]) -> None:
+        """The lock lets a job on its way into the queue arrive, and none be cancelled twice."""
+        async with self._submitting:
+            for name in [name for name in self._jobs if name in names]:
+                await self._jobs.pop(name).close()
+
     async def _cancel_jobs(self, scheduler: Scheduler) -> None:
         self._closing = True
-        async with self._submitting:  # a job on its way into the queue is cancelled too
-            for job in list(self._jobs.values()):
-                await job.close()
+        await self._cancel(self._jobs)
         # A worker can hang if its scheduler closes while it is acting on the batch system's signal.
         deadline = time.monotonic() + _LEAVE_SECONDS
         while scheduler.workers and time.monotonic() < deadline:
