@@ -7,6 +7,7 @@ was started in on its import path, where a user's own `solvers/` may be.
 import asyncio
 import pickle
 import platform
+import shutil
 import threading
 import time
 from collections.abc import Callable, Hashable
@@ -97,6 +98,8 @@ class _Station:
             self._closed = True
             self._change.wait_for(lambda: not self._busy)
             del _stations[self._name]
+            # First, since the workers would remove it if this process were killed now.
+            shutil.rmtree(self.folder, ignore_errors=True)
 
     def carry_out(self, task: Sealed, wanted: Callable[[], bool]) -> bytes | None:
         with self._change:
@@ -107,7 +110,10 @@ class _Station:
         try:
             worker.submit(task, tries=1)  # the client repeats it, perhaps on a healthier node
             while not wait([worker.fileno()], _POLL_SECONDS):
-                if self._closed or not wanted():
+                if self._closed or not self.holds(self._lease):
+                    self._closed = True  # `keep` ends the worker, which takes no other task
+                    return None
+                if not wanted():
                     worker.abandon()
                     return None
             return worker.collect()[0]
